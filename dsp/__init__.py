@@ -1,0 +1,3 @@
+"""Filters, spectra and interval statistics that pulse and ECG analysis share (internal)."""
+
+__all__: list[str] = []
