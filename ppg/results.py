@@ -1,0 +1,154 @@
+"""What pulse analysis takes and gives: settings, beats, readings and whole analyses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from dsp.arrays import Bools, Floats
+from dsp.filters import SMOOTHING_NAMES
+from dsp.intervals import Variability
+from ppg.calibration import Calibration
+
+METHODS = ("default", "classic")
+TRACES = ("raw", "filtered", "detrended")
+
+
+class Quality(StrEnum):
+    """The class of a wave. Each quantity has its own gate beside it."""
+
+    EXCELLENT = "excellent"  # the systolic and the diastolic wave are both visible
+    ACCEPTABLE = "acceptable"  # the pulse is clear but its diastolic wave is not
+    UNFIT = "unfit"
+
+
+class Reason(StrEnum):
+    """Why a value is absent, in words short enough for a screen."""
+
+    NO_SIGNAL = "No signal"
+    NO_FINGER = "No finger"
+    NO_PULSE = "No pulse found"
+    SEARCHING = "Finding the pulse"
+    MOTION = "Hold still"
+    CLIPPED = "Signal clipped"
+    NEEDS_RED_AND_IR = "Needs red and infrared"
+    NEEDS_RAW_LIGHT = "Needs raw light levels"
+    CHANNELS_DIFFER = "Red and infrared differ"
+    CHECK_SWAP = "Check red and infrared"
+    MEASURING = "Measuring"
+    NO_BREATHING = "Not seen in the pulse"
+    UNCLEAR_SHAPE = "Wave shape unclear"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to analyse. `smoothing` is a name in `dsp.filters.SMOOTHING_NAMES`, or the method's own."""
+
+    method: str = "default"
+    smoothing: str | None = None
+    calibration: Calibration = Calibration()  # noqa: RUF009 (it is frozen)
+    swap_red_ir: bool = False
+    height_m: float | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.method, METHODS)
+        if self.smoothing is not None:
+            check_choice("smoothing", self.smoothing, SMOOTHING_NAMES)
+        if self.height_m is not None and not self.height_m > 0:
+            raise ValueError(f"height_m must be above 0, not {self.height_m}")
+
+
+def check_choice(name: str, given: str, allowed: Sequence[str]) -> None:
+    if given not in allowed:
+        raise ValueError(f"{name} must be one of {', '.join(allowed)}, not {given!r}")
+
+
+@dataclass(frozen=True)
+class Indices:
+    """The indices of a wave's shape."""
+
+    vascular_tone_pct: float | None = None
+    peripheral_resistance_pct: float | None = None
+    elasticity_pct: float | None = None
+    crest_time_ms: float | None = None
+    reflection_time_ms: float | None = None
+    reflection_index_pct: float | None = None
+    stiffness_index_m_s: float | None = None
+    ageing_index: float | None = None
+
+
+@dataclass(frozen=True)
+class Reading(Indices):
+    """Every value at one time. Where one is None, its reason says why."""
+
+    time_s: float = 0.0
+    heart_rate_bpm: float | None = None
+    spo2_pct: float | None = None
+    ratio_r: float | None = None
+    spo2_calibrated: bool = False
+    breathing_rate_per_min: float | None = None
+    hildebrandt_index: float | None = None
+    perfusion_pct: float | None = None
+    quality: Quality = Quality.UNFIT
+    reason: str | None = None
+    spo2_reason: str | None = None
+    breathing_reason: str | None = None
+    indices_reason: str | None = None
+    warning: str | None = None
+
+
+@dataclass(frozen=True)
+class Points:
+    """The times of each beat's points, NaN where a beat lacks one."""
+
+    onset_s: Floats
+    systolic_s: Floats
+    notch_s: Floats
+    diastolic_s: Floats
+
+    def __len__(self) -> int:
+        return len(self.systolic_s)
+
+
+@dataclass(frozen=True)
+class Beats(Points):
+    """Beats with their quality. Indices and SpO2 come from good ones only."""
+
+    good: Bools
+    likeness: Floats  # correlation with the neighbouring beats, -1 to 1
+
+
+@dataclass(frozen=True)
+class View:
+    """A stretch of upright wave and the points on it, on one clock."""
+
+    start_s: float
+    rate_hz: float
+    values: Floats
+    points: Points
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of time that gave no heart rate."""
+
+    start_s: float
+    end_s: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Everything that a recording gives."""
+
+    beats: Beats
+    trend: Sequence[Reading]  # one a second, about the signal centred on it
+    summary: Reading
+    spread: Indices  # interquartile range over the good beats
+    variability: Variability
+    intervals_s: Floats  # between consecutive beats, NaN where not clean
+    rejected: Sequence[Span]
+    wave: Floats  # upright and filtered, on the input's grid
+    average_beat: View | None  # scaled from 0 to 1, with its onset at 0 s
+    channel: str  # the one that the beats were found on
+    inverted: bool  # whether that channel falls in systole
+    warnings: Sequence[str]
