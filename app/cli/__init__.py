@@ -1,0 +1,97 @@
+"""The `dicrote` command.
+
+Each command is a module with `add_arguments(parser)` and `run(args)`. They import the heavy
+libraries inside `run`, so that `--help` and the window's first frame do not wait for them.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from app.cli.common import Refused, say
+
+__all__ = ["main"]
+
+# command: (module, what it does)
+_COMMANDS = {
+    "scan": ("scan", "list the Bluetooth devices in reach"),
+    "terminal": ("terminal", "send a device commands and read its replies"),
+    "record": ("record", "record from a sensor, with no window"),
+    "emulate": ("emulate", "run the emulator as its own process"),
+    "analyze": ("analyze", "analyse PPG, ECG, interval and oximeter files"),
+    "calibrate": ("calibrate", "fit a sensor's SpO2 to a reference oximeter"),
+    "compare": ("compare", "compare the heart rhythm of groups of people"),
+    "add": ("add", "add a value to the diary"),
+    "import": ("import_", "import diaries and recordings"),
+    "export": ("export", "export the diary, trends or a recording"),
+    "backup": ("backup", "save everything to one file"),
+    "restore": ("restore", "replace everything with a backup"),
+    "decode": ("decode", "decode captured Bluetooth notifications"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `dicrote ARGS`. Gives 0 for success, 1 for a refused input or device fault."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name must not fail on a narrow code page
+            stream.reconfigure(errors="backslashreplace")
+    words = list(sys.argv[1:] if argv is None else argv)
+    args = _parser(words).parse_args(words)
+    try:
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader has what it wanted, as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        say("dicrote: stopped")
+        return 130
+    except Exception as error:
+        if not _is_refusal(error):
+            raise
+        say(f"dicrote: {error}")
+        return 1
+    return status
+
+
+def _is_refusal(error: Exception) -> bool:
+    """Whether the error's text was written for the user; any other is a fault of ours."""
+    from storage import StoreError
+    from storage.formats import FormatError
+
+    return isinstance(error, Refused | OSError | StoreError | FormatError)
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="dicrote", description="A pulse-wave monitor. With no command, opens the app."
+    )
+    profile_help = "whose data to use (default: the current profile)"
+    parser.add_argument("--profile", metavar="NAME", help=profile_help)
+    parser.add_argument(
+        "--demo", action="store_true", help="connect to the emulator, under the demo profile"
+    )
+    parser.add_argument(
+        "--emulator-at", metavar="HOST:PORT", help="look for devices at a running `dicrote emulate`"
+    )
+    parser.set_defaults(run=_open_window)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, (module_name, summary) in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if name in words:  # the others' options are not needed, nor their imports
+            module = import_module(f"{__name__}.{module_name}")
+            command.add_argument(
+                "--profile", metavar="NAME", default=argparse.SUPPRESS, help=profile_help
+            )
+            module.add_arguments(command)
+            command.set_defaults(run=module.run, usage_error=command.error)
+    return parser
+
+
+def _open_window(args: argparse.Namespace) -> int:
+    from app.ui import run
+
+    return run(demo=args.demo, profile=args.profile, emulator_address=args.emulator_at)

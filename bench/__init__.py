@@ -1,0 +1,1 @@
+"""Benchmarks and long trials: `./run bench NAME`. Not part of the product."""
