@@ -1,0 +1,152 @@
+"""What the readers give and take."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+Progress: TypeAlias = Callable[[float], None]
+"""Told the share of the work that is done, 0 to 1. It cancels the work by raising `Cancelled`."""
+
+
+class FormatError(ValueError):
+    """A file that cannot be read or written, with the cause in one line.
+
+    `option` is the `ReadOptions` field that settles the matter, where one does.
+    """
+
+    def __init__(self, message: str, option: str | None = None) -> None:
+        super().__init__(message)
+        self.option = option
+        self.columns: tuple[Column, ...] = ()
+
+
+class Cancelled(Exception):
+    """Raised by a progress callback to stop the work."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file cannot say for itself, or says wrongly.
+
+    `channel` picks the signal to analyse by its title or its number from 1 (`V5`, `3`), or gives
+    columns their roles (`red=LED2,ir=LED1`, `systolic=2`, `ignore=Pulse`). `roles` does the same
+    by column index from 0.
+    """
+
+    rate_hz: float | None = None
+    channel: str | None = None
+    day_first: bool | None = None
+    unit: str | None = None
+    encoding: str | None = None
+    roles: Mapping[int, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column or signal of the file, and the role that it was given (None: not used)."""
+
+    title: str
+    role: str | None
+    example: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Understood:
+    """What every reader reports about its reading.
+
+    `assumptions` are sentences for the user; `skipped` counts left-out rows by reason.
+    """
+
+    assumptions: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = ()
+    skipped: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Channels of one length on one uniform grid, NaN where a sample is missing.
+
+    `labels` holds the file's own title for a channel, and `units` its unit where known.
+    """
+
+    channels: dict[str, Floats]
+    rate_hz: float
+    labels: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(next(iter(self.channels.values()), ()))
+
+    @property
+    def duration_s(self) -> float:
+        return len(self) / self.rate_hz
+
+
+@dataclass(frozen=True)
+class Waveform(Understood):
+    """Signals that start together, one stream for each rate. `start` has a UTC offset."""
+
+    streams: tuple[Stream, ...]
+    start: datetime | None = None
+
+    @property
+    def duration_s(self) -> float:
+        return max(stream.duration_s for stream in self.streams)
+
+
+@dataclass(frozen=True)
+class IntervalList(Understood):
+    """Beat-to-beat intervals. NaN stands for a break; `times_s` is when each interval ends."""
+
+    intervals_s: Floats
+    times_s: Floats
+    start: datetime | None = None
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.times_s[-1])
+
+
+@dataclass(frozen=True)
+class OximetryTrend(Understood):
+    """A device's own readings every few seconds, NaN where it had none.
+
+    A heart-rate log is such a trend with no SpO2 at all.
+    """
+
+    times_s: Floats
+    spo2_pct: Floats
+    heart_rate_bpm: Floats
+    start: datetime | None = None
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.times_s[-1])
+
+
+@dataclass(frozen=True, slots=True)
+class DiaryRow:
+    """One value in its quantity's fixed unit. `time` has a UTC offset."""
+
+    time: datetime
+    quantity: str
+    value: float
+    source: str = ""
+    note: str = ""
+    tag: str = ""
+
+
+@dataclass(frozen=True)
+class DiaryRows(Understood):
+    """Dated values. A row of the file may give several: systolic, diastolic and pulse."""
+
+    rows: tuple[DiaryRow, ...]
+
+
+Content: TypeAlias = Waveform | IntervalList | OximetryTrend | DiaryRows
