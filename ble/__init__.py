@@ -1,0 +1,1 @@
+"""Bluetooth sensors: scanning, a self-healing link, and one driver for each device family."""

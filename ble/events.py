@@ -1,0 +1,185 @@
+"""What a link tells the app. Wire units end here: values are in s, Hz, mmHg, kg, mmol/L and °C."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Rows = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One column of a stream. `step` is what one count on the wire is worth in `unit`."""
+
+    name: str
+    unit: str = "count"
+    step: float = 1.0
+
+
+@dataclass(frozen=True)
+class StreamInfo:
+    """Opens a stream, before its first samples.
+
+    It comes again only when the rate or the channels change, and then starts a new time line.
+    """
+
+    stream: str
+    channels: tuple[Channel, ...]
+    rate_hz: float
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(channel.name for channel in self.channels)
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """The next rows of a stream, shaped (samples, channels); NaN where the device had no value.
+
+    `device_time` is the device's own clock at the last row, where it sends one.
+    """
+
+    stream: str
+    values: Rows
+    device_time: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Rows lost just before the next ones. `missing` is None where only a clock can tell."""
+
+    stream: str
+    missing: int | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class StreamEnd:
+    """A replayed recording is over; nothing more comes on this stream."""
+
+    stream: str
+
+
+@dataclass(frozen=True)
+class Vitals:
+    """A device's own live numbers, and why it has none where it says so."""
+
+    heart_rate_bpm: float | None = None
+    spo2_pct: float | None = None
+    perfusion_pct: float | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Beat-to-beat intervals measured by the device; NaN for one that it calls unusable."""
+
+    intervals_s: tuple[float, ...]
+
+
+class Kind(StrEnum):
+    PRESSURE = "pressure"
+    WEIGHT = "weight"
+    GLUCOSE = "glucose"
+    TEMPERATURE = "temperature"
+    OXIMETRY = "oximetry"
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One result of a cuff, scale, meter, thermometer or spot oximeter.
+
+    `values` is keyed by the diary's quantity names, and is empty when `failure` says why.
+    `time` is the device's local time with no zone; None with `clock_set` means "just now".
+    Without `clock_set` the time is not to be trusted, but it still tells one reading from another.
+    """
+
+    kind: Kind
+    values: Mapping[str, float]
+    time: datetime | None = None
+    clock_set: bool = True
+    failure: str | None = None
+    notes: tuple[str, ...] = ()
+    user: int | None = None
+    mean_pressure_mmhg: float | None = None
+
+
+@dataclass(frozen=True)
+class Battery:
+    """Charge in percent or, for a device that knows no better, in bars from 0 to 3."""
+
+    percent: int | None = None
+    bars: int | None = None
+
+
+@dataclass(frozen=True)
+class DeviceInfo:
+    """Some of: maker, model, serial, firmware, hardware, software. Later events add to earlier."""
+
+    fields: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Reply:
+    """A line of text from the device."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A device's binary answer to a request, such as a status code or the rates that it offers."""
+
+    fields: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Raw:
+    """Bytes as they crossed the link, ahead of the events that they give."""
+
+    characteristic: str
+    data: bytes
+    sent: bool = False
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A frame, or a run of bytes, that could not be used."""
+
+    reason: str
+
+
+class LinkState(StrEnum):
+    CONNECTING = "connecting"
+    CONNECTED = "connected"
+    RECONNECTING = "reconnecting"
+    WAITING = "waiting"  # a cuff or scale has gone to sleep, as it does between readings
+    FAILED = "failed"  # final: the link's events end after it
+
+
+@dataclass(frozen=True)
+class LinkStatus:
+    state: LinkState
+    reason: str | None = None
+
+
+Event = (
+    StreamInfo
+    | Samples
+    | Gap
+    | StreamEnd
+    | Vitals
+    | Intervals
+    | Measurement
+    | Battery
+    | DeviceInfo
+    | Reply
+    | Answer
+    | Raw
+    | Skipped
+    | LinkStatus
+)

@@ -1,0 +1,1 @@
+"""Emulated Bluetooth devices, and the body that they measure."""
