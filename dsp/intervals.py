@@ -15,7 +15,9 @@ from dsp.spectra import band_powers
 SHORTEST_S, LONGEST_S = 0.25, 2.5  # 240 and 24 beats a minute
 LEVEL_BEATS = 11  # a median this long ignores up to five odd intervals in a row
 SPREAD_BEATS = 91  # many breaths, yet short enough to follow sleep and waking
-SPREADS = 6.0  # median absolute changes; four standard deviations of a normal rhythm
+# The spread is the lower quartile of the changes, which frequent ectopic beats do not raise.
+SPREADS = 14.0  # of those: four and a half standard deviations of a normal rhythm
+SHORTEST_RUN = 3
 # Limits on the logarithm of a ratio of intervals. They follow the rhythm's own spread between a
 # floor, below which a change is never suspect, and a ceiling that breathing does not reach but
 # bigeminy, which would otherwise pass as its own norm, does.
@@ -95,32 +97,32 @@ def variability(
 
 def _odd(logs: Floats) -> Bools:
     """Intervals, given as logarithms, that an ectopic, missed or false beat begins or ends."""
-    offset = logs - _running_median(logs, LEVEL_BEATS)
+    # A short and a long interval average to the level, which keeps it steady in bigeminy.
+    pairs = ndimage.uniform_filter1d(logs, 2, mode="mirror")
+    offset = logs - _running_percentile(pairs, 50, LEVEL_BEATS)
     odd = abs(offset) > _limit(offset, LEVEL_LIMITS)
     jumps = np.diff(logs)
     into, out = np.r_[0, jumps], np.r_[jumps, 0]
     limit = _limit(np.r_[jumps[0], jumps], JUMP_LIMITS)
-    # A premature beat shortens one interval and lengthens the next, so the rebound is the larger.
-    early = (into < -limit / 2) & (out > limit)
-    late = (into > limit) & (out < -limit)
-    # The fall from a long interval back to normal is no sign of a premature beat.
-    early[1:] &= ~(late[:-1] & (offset[1:] > -limit[1:] / 2))
+    # A premature beat leaves a sharp tooth: one interval shortens and the next rebounds.
+    early = (np.minimum(-into, out) > limit / 3) & (out - into > 1.5 * limit) & (offset < 0)
     early |= odd & (offset < 0)
-    odd |= early | late
+    odd |= early | (np.minimum(into, -out) > limit)
     odd[1:] |= early[:-1]
     # What still jumps further than breathing can is the start or end of another rhythm.
     odd[1:] |= (abs(jumps) > LEVEL_LIMITS[1]) & ~odd[:-1]
-    return odd
+    # Between odd intervals close together there is no telling which are normal.
+    return odd | ndimage.binary_closing(odd, np.ones(SHORTEST_RUN, bool))
 
 
 def _limit(changes: Floats, bounds: tuple[float, float]) -> Floats:
-    return np.clip(SPREADS * _running_median(abs(changes), SPREAD_BEATS), *bounds)
+    return np.clip(SPREADS * _running_percentile(abs(changes), 25, SPREAD_BEATS), *bounds)
 
 
-def _running_median(values: Floats, count: int) -> Floats:
+def _running_percentile(values: Floats, percent: float, count: int) -> Floats:
     if len(values) <= count:
-        return np.full(len(values), np.median(values))
-    return ndimage.median_filter(values, count, mode="mirror")
+        return np.full(len(values), np.percentile(values, percent))
+    return ndimage.percentile_filter(values, percent, count, mode="mirror")
 
 
 def _lf_hf(ends_s: Floats, normal_ms: Floats) -> tuple[float | None, float | None]:

@@ -110,7 +110,7 @@ def _held_s(times_s: Floats) -> Floats:
 
 def _steady(values: Floats, held_s: Floats) -> Floats:
     """The values less one-off readings, where rows are close enough to tell."""
-    half = int(STEADY_S / 2 / np.median(held_s))
+    half = int(STEADY_S / 2 / max(np.median(held_s), _ROUNDING))
     return ndimage.median_filter(values, 2 * min(half, len(values) // 2) + 1, mode="mirror")
 
 
