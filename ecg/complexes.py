@@ -1,0 +1,123 @@
+"""Measures of QRS complexes that every detector shares: energy, position and likeness."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from dsp.arrays import Floats, Ints
+from dsp.filters import butterworth, moving_average
+
+REFRACTORY_S = 0.2  # the ventricles cannot beat again sooner
+_HIGH_HZ = 30.0  # keeps the QRS and, at the order below, a fiftieth of the mains
+_HIGH_ORDER = 4
+_LOW_HZ = 8.0  # P and T waves and most electrode motion lie below
+_ENERGY_RATE_HZ = 90.0  # the least rate that carries the band above with room to spare
+_QRS_S = 0.1
+_SHAPE_S = 0.12  # on each side of R: the widest QRS and a little baseline
+_SEARCH_S = 0.07  # the main deflection lies this near the centre of a complex's energy
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class Complexes:
+    """A lead made ready for finding beats."""
+
+    values: Floats
+    smooth: Floats
+    rate_hz: float
+    energy: Floats  # the QRS band's RMS over the width of a QRS, at every `step`-th sample
+    step: int
+
+    @classmethod
+    def of(cls, values: Floats, rate_hz: float) -> "Complexes":
+        smooth = butterworth(values - values[0], rate_hz, high_hz=_HIGH_HZ, order=_HIGH_ORDER)
+        step = max(1, int(rate_hz / _ENERGY_RATE_HZ))
+        band = butterworth(smooth[::step], rate_hz / step, low_hz=_LOW_HZ)
+        power = moving_average(band * band, _QRS_S * rate_hz / step)
+        return cls(values, smooth, rate_hz, np.sqrt(np.maximum(power, 0) + _TINY), step)
+
+    @property
+    def energy_rate_hz(self) -> float:
+        return self.rate_hz / self.step
+
+    def height(self, at: Ints) -> Floats:
+        """The greatest energy around each sample."""
+        reach = round(_SEARCH_S * self.energy_rate_hz)
+        return np.asarray(cut(self.energy, at // self.step, reach, reach).max(axis=1))
+
+    def floor(self, at: Ints) -> Floats:
+        """The energy between beats around each sample: the lower quartile of that second."""
+        reach = round(0.6 * self.energy_rate_hz)
+        rows = cut(self.energy, at // self.step, reach, reach, stride=3)
+        return np.sort(rows, axis=1)[:, rows.shape[1] // 4]
+
+    def deflections(self, near: Ints) -> Ints:
+        """The sample of each complex's main deflection, up or down.
+
+        Where R and S are much the same size, the side that the beats around favour is taken,
+        so that intervals do not jump with breathing.
+        """
+        reach, around = round(_SEARCH_S * self.rate_hz), round(2 * _SHAPE_S * self.rate_hz)
+        level = np.sort(cut(self.smooth, near, around, around, 2 * self.step), axis=1)
+        rows = cut(self.smooth, near, reach, reach) - level[:, [level.shape[1] // 2]]
+        up, down = rows.max(axis=1), -rows.min(axis=1)
+        lean = (up - down) / (abs(up) + abs(down) + _TINY)
+        strength = self.energy[near // self.step]
+        usual = ndimage.uniform_filter1d(lean * strength, 31) / ndimage.uniform_filter1d(
+            strength, 31
+        ).clip(_TINY)
+        upright = lean + 0.2 * np.sign(usual) > 0
+        offset = np.where(upright, rows.argmax(axis=1), rows.argmin(axis=1)) - reach
+        return np.clip(near + offset, 0, len(self.smooth) - 1)
+
+    def shapes(self, at: Ints) -> Floats:
+        """Each complex as a row with no level or tilt and of unit length."""
+        reach = round(_SHAPE_S * self.energy_rate_hz) * self.step
+        return unit_rows(cut(self.smooth, at, reach, reach, self.step))
+
+    def times_s(self, at: Ints) -> Floats:
+        """The times of extremes, finer than a sample."""
+        return (at + vertex(cut(self.smooth, at, 1, 1))) / self.rate_hz
+
+
+def cut(values: Floats, at: Ints, before: int, after: int, stride: int = 1) -> Floats:
+    """A row of samples around each index; past either end the last sample repeats."""
+    return values.take(at[:, None] + np.arange(-before, after + 1, stride), mode="clip")
+
+
+def vertex(triples: Floats) -> Floats:
+    """Where the parabola through each row of three turns, in samples from the middle one."""
+    left, middle, right = triples.T
+    bend = left - 2 * middle + right
+    shift = np.divide(left - right, 2 * bend, out=np.zeros(len(bend)), where=bend != 0)
+    return np.asarray(np.clip(shift, -0.5, 0.5))
+
+
+def unit_rows(rows: Floats) -> Floats:
+    """Rows without level or tilt, scaled so that the product of two is their correlation."""
+    ramp = np.linspace(-1, 1, rows.shape[1])
+    rows = rows - rows.mean(axis=1, keepdims=True)
+    rows -= np.outer(rows @ ramp / (ramp @ ramp), ramp)
+    return np.asarray(rows / np.sqrt(np.einsum("ij,ij->i", rows, rows) + _TINY)[:, None])
+
+
+def likeness(shapes: Floats, at: Ints, models: Ints, reach: int) -> Floats:
+    """Each shape's correlation with the `reach` models on each side of it, best first.
+
+    `models` are row numbers. A shape is not compared with itself; a missing model gives 0.
+    """
+    table = np.zeros((len(at), 2 * reach))
+    if not len(models):
+        return table
+    before = np.searchsorted(at[models], at, side="left")
+    after = np.searchsorted(at[models], at, side="right")
+    padded = np.vstack([shapes[models], np.zeros((reach, shapes.shape[1]))])
+    for k in range(reach):
+        table[:, 2 * k] = np.einsum("ij,ij->i", shapes, padded[before - 1 - k])
+        table[:, 2 * k + 1] = np.einsum("ij,ij->i", shapes, padded[after + k])
+    return -np.sort(-table, axis=1)
+
+
+def running_median(values: Floats, count: int) -> Floats:
+    return ndimage.median_filter(values, min(count, 2 * len(values) + 1), mode="reflect")

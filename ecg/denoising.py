@@ -1,0 +1,75 @@
+"""Wavelet denoising: shrink the detail coefficients of each level by a threshold rule."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pywt
+
+from dsp.arrays import Floats
+from ecg.lead import checked_lead, pieces
+
+_WAVELET = "db4"
+_LEVELS = 4
+_PENALTY = 6.0
+_MAD_TO_SIGMA = 1 / 0.6745  # for Gaussian noise
+SHRINKING = ("hard", "soft")
+
+
+def _birge_massart(sizes: Floats) -> float:
+    """Keep the t largest, for the t that minimises 2t(penalty + log(n/t)) less their energy."""
+    kept = np.arange(1, len(sizes) + 1)
+    criterion = 2 * kept * (_PENALTY + np.log(len(sizes) / kept)) - np.cumsum(sizes[::-1] ** 2)
+    return float(sizes[::-1][criterion.argmin()])
+
+
+def _universal(sizes: Floats) -> float:
+    """The largest value that so much noise is likely to reach."""
+    return float(np.sqrt(2 * np.log(len(sizes))))
+
+
+def _stein(sizes: Floats) -> float:
+    """The threshold with the least of Stein's unbiased estimate of the risk."""
+    below = np.arange(1, len(sizes) + 1)
+    risk = np.cumsum(sizes**2) + (len(sizes) - below) * sizes**2 - 2 * below
+    return float(sizes[risk.argmin()])
+
+
+# Each takes one level's magnitudes, ascending and in units of its noise.
+_RULES: dict[str, Callable[[Floats], float]] = {
+    "birge-massart": _birge_massart,
+    "universal": _universal,
+    "stein": _stein,
+}
+RULES = tuple(_RULES)
+
+
+def denoise(
+    lead: Floats, rate_hz: float, rule: str = "birge-massart", shrinking: str = "hard"
+) -> Floats:
+    """The lead with its noise shrunk away in four levels of db4. Gaps stay gaps.
+
+    Noise is measured in each level apart, as muscle noise is not white. What lies below the
+    fourth level (a 32nd of the rate), baseline drift included, passes unchanged.
+    """
+    if rule not in RULES:
+        raise ValueError(f"rule must be one of {', '.join(RULES)}, not {rule!r}")
+    if shrinking not in SHRINKING:
+        raise ValueError(f"shrinking must be one of {', '.join(SHRINKING)}, not {shrinking!r}")
+    lead = checked_lead(lead, rate_hz)
+    cleaned = lead.copy()
+    for piece in pieces(lead, rate_hz):
+        levels = min(_LEVELS, pywt.dwt_max_level(len(piece.values), _WAVELET))
+        coarse, *details = pywt.wavedec(piece.values.copy(), _WAVELET, level=levels)
+        shrunk = [_shrink(detail, rule, shrinking) for detail in details]
+        values = pywt.waverec([coarse, *shrunk], _WAVELET)[: len(piece.values)]
+        values[piece.missing] = np.nan
+        cleaned[piece.first :][piece.own] = values[piece.own]
+    return cleaned
+
+
+def _shrink(detail: Floats, rule: str, shrinking: str) -> Floats:
+    sizes = np.sort(abs(detail))
+    sigma = _MAD_TO_SIGMA * sizes[len(sizes) // 2]
+    if sigma <= np.finfo(float).eps * sizes[-1]:
+        return detail
+    return np.asarray(pywt.threshold(detail, sigma * _RULES[rule](sizes / sigma), shrinking))

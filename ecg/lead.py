@@ -1,0 +1,82 @@
+"""Checks on a lead, and its division into pieces that are analysed one at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.arrays import Bools, Floats, true_runs
+from dsp.filters import bridge_gaps, butterworth, mains_notch
+
+LOWEST_RATE_HZ = 100.0  # below it a narrow QRS falls between samples
+HIGHEST_RATE_HZ = 16_000.0
+MONITOR_BAND_HZ = (0.5, 40.0)
+_PIECE_S = 600.0  # bounds the working memory, whatever the recording's length
+_MARGIN_S = 20.0  # more than any step looks around a beat, so the joins do not show
+_LONGEST_BRIDGE_S = 1.0  # a longer gap would pull down the levels measured around it
+_SHORTEST_PIECE_S = 0.3  # one QRS and the baseline around it
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A stretch of a lead with its short gaps bridged."""
+
+    values: Floats
+    missing: Bools
+    rate_hz: float
+    first: int  # its first sample's index in the lead
+    own: slice  # the part that no other piece answers for
+
+    @property
+    def start_s(self) -> float:
+        return self.first / self.rate_hz
+
+    def owns(self, times_s: Floats) -> Bools:
+        """Which times, counted from this piece's first sample, lie in its own part."""
+        index = times_s * self.rate_hz
+        return (index >= self.own.start) & (index < self.own.stop)
+
+
+def check_rate(rate_hz: float) -> None:
+    if not LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ:
+        raise ValueError(
+            f"an ECG needs a sample rate of {LOWEST_RATE_HZ:g} to {HIGHEST_RATE_HZ:g} Hz, "
+            f"not {rate_hz:g}"
+        )
+
+
+def one_channel(values: Floats, name: str) -> Floats:
+    values = np.asarray(values, dtype=np.float64)
+    if values.ndim != 1:
+        raise ValueError(f"{name} must be one row of samples, not an array of {values.shape}")
+    return values
+
+
+def checked_lead(lead: Floats, rate_hz: float) -> Floats:
+    check_rate(rate_hz)
+    return one_channel(lead, "an ECG lead")
+
+
+def pieces(lead: Floats, rate_hz: float) -> Iterator[Piece]:
+    """Overlapping pieces whose own parts cover the lead, but for its long gaps."""
+    gaps = true_runs(~np.isfinite(lead))
+    at_an_end = (gaps[:, 0] == 0) | (gaps[:, 1] == len(lead))
+    cuts = gaps[at_an_end | (gaps[:, 1] - gaps[:, 0] > _LONGEST_BRIDGE_S * rate_hz)]
+    length, margin = round(_PIECE_S * rate_hz), round(_MARGIN_S * rate_hz)
+    for start, stop in np.r_[0, cuts.ravel(), len(lead)].reshape(-1, 2).tolist():
+        if stop - start < _SHORTEST_PIECE_S * rate_hz:
+            continue
+        for own in range(start, stop, length):
+            first, own_stop = max(start, own - margin), min(stop, own + length)
+            values, missing = bridge_gaps(lead[first : min(stop, own_stop + margin)])
+            yield Piece(values, missing, rate_hz, first, slice(own - first, own_stop - first))
+
+
+def monitor_trace(lead: Floats, rate_hz: float) -> Floats:
+    """The lead without baseline drift, mains or muscle noise. Gaps stay gaps."""
+    trace = np.full(len(lead), np.nan)
+    for piece in pieces(lead, rate_hz):
+        values = butterworth(mains_notch(piece.values, rate_hz), rate_hz, *MONITOR_BAND_HZ)
+        values[piece.missing] = np.nan
+        trace[piece.first :][piece.own] = values[piece.own]
+    return trace
