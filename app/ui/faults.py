@@ -1,0 +1,40 @@
+"""A failure anywhere in the window becomes a message, and recording goes on."""
+
+import logging
+
+from kivy.base import ExceptionHandler, ExceptionManager
+
+from app.ui.widgets import tell
+from app.ui.widgets.sheets import Sheet
+from storage import StoreError
+
+_log = logging.getLogger(__name__)
+
+
+class Faults(ExceptionHandler):
+    """Catches what taps, timers and background work raise while it is installed."""
+
+    def __init__(self) -> None:
+        self.unexpected: Exception | None = None  # the first fault of the program's own
+        self._sheet: Sheet | None = None
+
+    def handle_exception(self, exception: BaseException) -> int:
+        if not isinstance(exception, Exception):
+            return int(ExceptionManager.RAISE)
+        expected = isinstance(exception, StoreError | OSError)
+        if not expected:
+            self.unexpected = self.unexpected or exception
+        if self._sheet is None or self._sheet.parent is None:  # a failing timer fails again
+            if expected:
+                self._sheet = tell("That did not work", _explain(exception))
+            else:
+                _log.error("Unexpected fault", exc_info=exception)
+                message = f"Your saved data is safe. {type(exception).__name__}: {exception}"
+                self._sheet = tell("Something went wrong", message)
+        return int(ExceptionManager.PASS)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return str(error)

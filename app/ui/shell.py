@@ -1,0 +1,117 @@
+"""The frame around the pages: navigation, the stack of open pages, and whose data they show."""
+
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+from kivy.core.window import Window
+from kivy.metrics import dp
+from kivy.uix.widget import Widget
+
+from app.ui import theme
+from app.ui.navigation import TABS, Navigation
+from app.ui.page import Page
+from app.ui.widgets import Column
+from app.ui.widgets.sheets import clear_overlays, open_sheets
+
+if TYPE_CHECKING:
+    from app.live import Hub
+    from storage import Profile, Store
+
+ESCAPE_KEY = 27  # also the back button of a phone
+
+
+class Shell(Column):
+    """The root widget. `store`, `profile` and `hub` are there before any tab is opened."""
+
+    store: "Store"
+    profile: "Profile"
+    hub: "Hub"
+
+    def __init__(self) -> None:
+        super().__init__(gap=0, fill=True)
+        self._stack: list[Page] = []
+        self._tabs: dict[str, Page] = {}
+        self._stage = Column(gap=0, fill=True)
+        self._navigation = Navigation(self.open_tab)
+        self._navigable = False
+        self.fbind("size", self._arrange)
+        Window.clearcolor = theme.rgba(theme.BACKGROUND)
+        Window.bind(on_keyboard=self._on_key)
+
+    @property
+    def page(self) -> Page:
+        """The page in view."""
+        return self._stack[-1]
+
+    def open_tab(self, name: str) -> None:
+        """Go to a main screen, closing the pages above the present one."""
+        self._unwind()
+        self._navigable = True
+        self._navigation.mark(name)
+        self._arrange()
+        if name not in self._tabs:
+            page = resolve_name(TABS[name].page)()
+            page.attach(self, has_back=False)
+            self._tabs[name] = page
+        self._show(self._tabs[name])
+
+    def take_over(self, page: Page) -> None:
+        """Show one page with no navigation, and drop all others."""
+        self.clear()
+        self._navigable = False
+        self._arrange()
+        page.attach(self, has_back=False)
+        self._show(page)
+
+    def push(self, page: Page) -> None:
+        """Open a page above the present one, with a way back."""
+        page.attach(self, has_back=True)
+        self._hide()
+        self._show(page)
+
+    def pop(self) -> None:
+        """Go back to the page below."""
+        if len(self._stack) > 1:
+            self._hide()
+            self._stack.pop().detach()
+            self._show(self._stack.pop())
+
+    def clear(self) -> None:
+        """Close every page, so that nothing of one profile stays on screen for the next."""
+        clear_overlays()
+        self._unwind()
+        while self._tabs:
+            self._tabs.popitem()[1].detach()
+
+    def _show(self, page: Page) -> None:
+        self._stack.append(page)
+        self._stage.add_widget(page)
+        page.enter()
+
+    def _hide(self) -> None:
+        if self._stack:
+            Window.release_all_keyboards()
+            self._stage.remove_widget(self.page)
+            self.page.leave()
+
+    def _unwind(self) -> None:
+        self._hide()
+        while self._stack:
+            if (page := self._stack.pop()) not in self._tabs.values():
+                page.detach()
+
+    def _arrange(self, *_: object) -> None:
+        wide = self.width >= dp(theme.WIDE)
+        self.orientation = "horizontal" if wide else "vertical"
+        self._navigation.arrange(wide, self.height)
+        parts = [self._stage, self._navigation] if self._navigable else [self._stage]
+        self.replace(*(parts[::-1] if wide else parts))
+
+    def _on_key(self, _: Widget, key: int, *__: object) -> bool:
+        if key != ESCAPE_KEY or self.parent is None:
+            return False
+        if sheets := open_sheets():
+            sheets[0].close()
+        else:
+            self.pop()
+        return True

@@ -1,0 +1,51 @@
+"""The widgets that every screen is made of."""
+
+from app.ui.widgets.buttons import Button, IconButton, ListRow, Tappable
+from app.ui.widgets.choices import ChoiceRow, Segmented, SwitchRow
+from app.ui.widgets.fields import TextField
+from app.ui.widgets.figure import FigureView
+from app.ui.widgets.files import pick_file, pick_save_path
+from app.ui.widgets.layout import Card, Column, Grid, Row, Scroll, Section, Spacer
+from app.ui.widgets.notices import Badge, EmptyState, Notice, Progress
+from app.ui.widgets.paint import Fill
+from app.ui.widgets.sheets import Sheet, choose, confirm, tell, toast
+from app.ui.widgets.text import Icon, Text, caption
+from app.ui.widgets.wave import Marks, Span, Trace, WaveView
+
+__all__ = [
+    "Badge",
+    "Button",
+    "Card",
+    "ChoiceRow",
+    "Column",
+    "EmptyState",
+    "FigureView",
+    "Fill",
+    "Grid",
+    "Icon",
+    "IconButton",
+    "ListRow",
+    "Marks",
+    "Notice",
+    "Progress",
+    "Row",
+    "Scroll",
+    "Section",
+    "Segmented",
+    "Sheet",
+    "Spacer",
+    "Span",
+    "SwitchRow",
+    "Tappable",
+    "Text",
+    "TextField",
+    "Trace",
+    "WaveView",
+    "caption",
+    "choose",
+    "confirm",
+    "pick_file",
+    "pick_save_path",
+    "tell",
+    "toast",
+]

@@ -1,0 +1,103 @@
+"""Typed input."""
+
+from collections.abc import Callable
+
+from kivy.metrics import dp, sp
+from kivy.uix.textinput import TextInput
+from kivy.uix.widget import Widget
+
+from app.ui import theme
+from app.ui.widgets.layout import Column, Row
+from app.ui.widgets.paint import Fill
+from app.ui.widgets.text import Text, caption, font_for
+
+MAX_TYPED_CHARACTERS = 500  # room for a note or a long path; a pasted book would stall the screen
+
+
+class _Input(TextInput):
+    def on_line_height(self, _: Widget, height: float) -> None:
+        self.padding = dp(14), (dp(theme.TARGET) - height) // 2, dp(4), 0
+
+    def insert_text(self, substring: str, from_undo: bool = False) -> None:
+        room = max(MAX_TYPED_CHARACTERS - len(self.text), 0)
+        super().insert_text(substring[:room].replace("\0", ""), from_undo)
+
+
+class TextField(Column):
+    """One line of input under its label, with room for a unit and for what is wrong with it."""
+
+    def __init__(
+        self,
+        label: str = "",
+        text: str = "",
+        *,
+        hint: str = "",
+        unit: str = "",
+        numeric: bool = False,
+        on_change: Callable[[str], object] | None = None,
+        on_submit: Callable[[], object] | None = None,
+    ) -> None:
+        self.name = label or hint
+        self._on_change = on_change
+        self.input = _Input(
+            text=text,
+            hint_text=hint,
+            font_name=font_for(text, theme.BODY),
+            font_size=sp(theme.BODY.size),
+            input_type="number" if numeric else "text",
+            multiline=False,
+            write_tab=False,
+            background_color=theme.CLEAR,
+            foreground_color=theme.TEXT,
+            disabled_foreground_color=theme.FAINT,
+            hint_text_color=theme.FAINT,
+            cursor_color=theme.ACCENT,
+            cursor_width=dp(2),
+            selection_color=theme.tint(theme.ACCENT, 0.35),
+            size_hint_y=None,
+            height=dp(theme.TARGET),
+        )
+        self._box = Row(self.input, gap=0, padding=(0, 0, 10, 0))
+        if unit:
+            self._box.add(Text(unit, theme.BODY, theme.MUTED, fit=True))
+        self._rim = Fill(self._box, theme.RAISED, theme.CONTROL_RADIUS)
+        self._inside = Fill(self._box, theme.RAISED, theme.CONTROL_RADIUS - 2, follow=False)
+        self._problem = Text("", theme.CAPTION, theme.DANGER)
+        super().__init__(*([caption(label)] if label else []), self._box, gap=6)
+        self._box.bind(pos=self._draw, size=self._draw)
+        self.input.bind(focus=self._draw, text=self._changed)
+        if on_submit:
+            self.input.bind(on_text_validate=lambda _: on_submit())
+
+    @property
+    def text(self) -> str:
+        return str(self.input.text)
+
+    @text.setter
+    def text(self, text: str) -> None:
+        self.input.text = text
+
+    @property
+    def error(self) -> str:
+        """Shown under the field until its text changes."""
+        return str(self._problem.text)
+
+    @error.setter
+    def error(self, message: str) -> None:
+        self._problem.text = message
+        self.remove_widget(self._problem)
+        if message:
+            self.add(self._problem)
+        self._draw()
+
+    def _changed(self, _: Widget, text: str) -> None:
+        self.error = ""
+        self.input.font_name = font_for(text, theme.BODY)
+        if self._on_change:
+            self._on_change(text)
+
+    def _draw(self, *_: object) -> None:
+        calm = theme.ACCENT if self.input.focus else theme.RAISED
+        self._rim.paint(theme.DANGER if self.error else calm)
+        rim, box = dp(2), self._box
+        self._inside.place(box.x + rim, box.y + rim, box.width - 2 * rim, box.height - 2 * rim)

@@ -1,0 +1,197 @@
+"""Containers that take their children as arguments and are as tall as those need."""
+
+from kivy.effects.kinetic import KineticEffect
+from kivy.input import MotionEvent
+from kivy.metrics import dp
+from kivy.properties import ObjectProperty
+from kivy.uix.boxlayout import BoxLayout
+from kivy.uix.layout import Layout
+from kivy.uix.scrollview import ScrollView
+from kivy.uix.widget import Widget
+
+from app.ui import theme
+from app.ui.widgets.paint import Fill
+from app.ui.widgets.text import Text
+
+Padding = float | tuple[float, ...]  # all sides, (across, down) or (left, top, right, bottom)
+
+TOUCH_SLOP = 10  # a finger that has moved this far is dragging, not tapping
+WHEEL_STEP = 64
+SCROLLED = "scrolled"  # set in a touch's `ud` once it scrolls a page
+
+
+class Column(BoxLayout):
+    """Children from top to bottom. With `fill` it takes the height on offer and shares it out."""
+
+    def __init__(
+        self, *children: Widget, gap: float = theme.GAP, padding: Padding = 0, fill: bool = False
+    ) -> None:
+        sides = padding if isinstance(padding, tuple) else (padding,)
+        super().__init__(
+            orientation="vertical", spacing=dp(gap), padding=[dp(side) for side in sides]
+        )
+        if not fill:
+            self.size_hint_y = None
+            self.height = 0
+            self.fbind("minimum_height", self.setter("height"))
+        self.add(*children)
+
+    def apply_class_lang_rules(self, *_: object, **__: object) -> None:
+        """Kivy styles by class name, which would give our Button the look of its own."""
+
+    def add(self, *children: Widget) -> None:
+        for child in children:
+            self.add_widget(child)
+
+    def replace(self, *children: Widget) -> None:
+        """Hold these children and no others."""
+        if list(children) != self.children[::-1]:
+            self.clear_widgets()
+            self.add(*children)
+
+
+class Row(Column):
+    """Children from left to right, centred on one line."""
+
+    def __init__(
+        self, *children: Widget, gap: float = theme.GAP, padding: Padding = 0, fill: bool = False
+    ) -> None:
+        super().__init__(*children, gap=gap, padding=padding, fill=fill)
+        self.orientation = "horizontal"
+
+    def add(self, *children: Widget) -> None:
+        for child in children:
+            child.pos_hint = child.pos_hint or {"center_y": 0.5}
+        super().add(*children)
+
+
+class Spacer(Widget):
+    """Takes up the spare width of a row."""
+
+    def __init__(self) -> None:
+        super().__init__(size_hint_y=None, height=0)
+
+
+class Card(Column):
+    """A rounded surface. For a list of rows, give it `padding=0, gap=0`."""
+
+    def __init__(
+        self,
+        *children: Widget,
+        gap: float = theme.GAP,
+        padding: Padding = theme.MARGIN,
+        colour: str = theme.SURFACE,
+        fill: bool = False,
+    ) -> None:
+        super().__init__(*children, gap=gap, padding=padding, fill=fill)
+        self.background = Fill(self, colour, theme.RADIUS)
+
+
+class Section(Column):
+    """A heading over a card of list rows."""
+
+    def __init__(self, title: str, *rows: Widget) -> None:
+        self.card = Card(*rows, gap=0, padding=(0, theme.TIGHT))
+        heading = Column(Text(title, theme.STRONG, theme.MUTED), padding=(theme.TIGHT, 6, 0, 0))
+        super().__init__(heading, self.card, gap=8)
+
+
+class Grid(Layout):
+    """As many equal columns as fit, each child going into the shortest so far."""
+
+    def __init__(self, *children: Widget, min_width: float = 340, gap: float = theme.GAP) -> None:
+        super().__init__(size_hint_y=None, height=0)
+        self._min_width, self._gap = dp(min_width), dp(gap)
+        for name in ("pos", "size", "children"):
+            self.fbind(name, self._trigger_layout)
+        for child in children:
+            self.add_widget(child)
+
+    def do_layout(self, *_: object) -> None:
+        fitting = int((self.width + self._gap) // (self._min_width + self._gap))
+        depths = [0.0] * max(1, min(fitting, len(self.children)))
+        pitch = (self.width + self._gap) / len(depths)
+        for child in reversed(self.children):
+            column = depths.index(min(depths))
+            child.width = int(pitch - self._gap)
+            child.pos = int(self.x + column * pitch), self.top - depths[column] - child.height
+            depths[column] += child.height + self._gap
+        self.height = max(max(depths) - self._gap, 0)
+
+
+class Scroll(ScrollView):
+    """Scrolls up and down. Its content feels a touch at once, where Kivy's own view delays it."""
+
+    effect_cls = ObjectProperty(None, allownone=True)  # no bouncing at the ends
+
+    def __init__(self, content: Widget) -> None:
+        super().__init__(
+            do_scroll_x=False,
+            always_overscroll=False,
+            bar_width=dp(3),
+            bar_margin=dp(2),
+            bar_color=theme.rgba(theme.MUTED, 0.7),
+            bar_inactive_color=theme.rgba(theme.MUTED, 0.2),
+        )
+        self._depth = 0.0  # how far the content's top lies above the view's
+        self._glide, self._glided = KineticEffect(), 0.0
+        self._glide.bind(value=self._follow_glide)
+        self.bind(scroll_y=self._note_depth, viewport_size=self._keep_depth)
+        self.add_widget(content)
+
+    @property
+    def hidden_height(self) -> float:
+        return float(max(self.viewport_size[1] - self.height, 0))
+
+    def on_touch_down(self, touch: MotionEvent) -> bool:
+        if not self.collide_point(*touch.pos):
+            return False
+        self._glide.velocity = 0
+        taken = self.simulate_touch_down(touch)
+        if not touch.is_mouse_scrolling:
+            touch.grab(self)
+            touch.ud[self] = touch.pos
+        elif not taken:
+            self._move_by({"scrolldown": 1, "scrollup": -1}.get(touch.button, 0) * dp(WHEEL_STEP))
+        return True
+
+    def on_touch_move(self, touch: MotionEvent) -> bool:
+        if touch.grab_current is not self:
+            return False
+        across, down = (
+            abs(now - then) for now, then in zip(touch.pos, touch.ud[self], strict=True)
+        )
+        if touch.ud.get(SCROLLED) is self:
+            self._glide.update(touch.y)
+        elif SCROLLED not in touch.ud and self.hidden_height and down > max(across, dp(TOUCH_SLOP)):
+            touch.ud[SCROLLED] = self
+            self._glide.start(touch.y)
+        return True
+
+    def on_touch_up(self, touch: MotionEvent) -> bool:
+        if touch.grab_current is not self:
+            return False
+        touch.ungrab(self)
+        if touch.ud.get(SCROLLED) is self:
+            self._glide.stop(touch.y)
+        return True
+
+    def _move_by(self, pixels: float) -> None:
+        if self.hidden_height:
+            self.scroll_y = min(max(self.scroll_y + pixels / self.hidden_height, 0), 1)
+
+    def _follow_glide(self, _: KineticEffect, value: float) -> None:
+        self._move_by(self._glided - value)
+        self._glided = value
+
+    def _note_depth(self, *_: object) -> None:
+        self._depth = (1 - self.scroll_y) * self.hidden_height
+
+    def _keep_depth(self, *_: object) -> None:
+        """What is being read stays in place when the content grows or shrinks below it."""
+        if self.hidden_height:
+            self.scroll_y = max(1 - self._depth / self.hidden_height, 0)
+
+    def update_from_scroll(self, *_: object) -> None:
+        super().update_from_scroll()
+        self.g_translate.xy = [round(part) for part in self.g_translate.xy]  # keeps text sharp

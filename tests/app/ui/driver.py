@@ -1,0 +1,258 @@
+"""Drives the real window as a person would: by what is written on it, with touches and keys."""
+
+import asyncio
+import os
+import time
+from pathlib import Path
+
+os.environ.setdefault("SDL_VIDEODRIVER", "offscreen")
+os.environ.setdefault("SDL_AUDIODRIVER", "dummy")
+# An offscreen surface cannot grow, so it starts at the largest size that is used.
+os.environ.setdefault("KCFG_GRAPHICS_WIDTH", "1280")
+os.environ.setdefault("KCFG_GRAPHICS_HEIGHT", "844")
+os.environ.setdefault("KCFG_GRAPHICS_MAXFPS", "0")
+
+from app.ui import tasks, theme
+
+# isort: split
+from kivy.base import EventLoop, ExceptionManager, runTouchApp
+from kivy.clock import Clock
+from kivy.core.window import Window
+from kivy.graphics.opengl import GL_RGBA, GL_UNSIGNED_BYTE, glReadPixels
+from kivy.input import MotionEvent
+from kivy.lang import Builder
+from kivy.uix.textinput import TextInput
+from PIL import Image
+
+from app.ui.faults import Faults
+from app.ui.shell import Shell
+from app.ui.widgets import Scroll, Tappable, Text, TextField
+from app.ui.widgets.files import FilePicker
+from app.ui.widgets.sheets import Toast, open_sheets
+
+DESKTOP_SIZE = (1280, 800)
+PATIENCE_S = 60
+KEYS = {"enter": 13, "escape": 27, "backspace": 8, "up": 273, "down": 274, "tab": 9}
+
+
+class Touch(MotionEvent):
+    def __init__(self, x, y, button=None):
+        super().__init__("driver", 1, (x, y), is_touch=True, type_id="touch")
+        self.profile = ["pos", "button"] if button else ["pos"]
+        self.button = button
+
+    def depack(self, args):
+        self.sx, self.sy = args[0] / (Window.width - 1), args[1] / (Window.height - 1)
+        super().depack(args)
+
+    def send(self, phase):
+        try:
+            EventLoop.post_dispatch_input(phase, self)
+        except Exception as error:
+            ExceptionManager.handle_exception(error)
+
+
+class Driver:
+    """`async with Driver(folder) as ui`: the window, with file pickers confined to `folder`."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+
+    async def __aenter__(self):
+        if EventLoop.status != "started":
+            runTouchApp(embedded=True)
+        FilePicker.top_folder, FilePicker.last_folder = self.folder, None
+        self.faults = Faults()
+        ExceptionManager.add_handler(self.faults)
+        self.shell = Shell()
+        Window.add_widget(self.shell)
+        await self.resize(*theme.PHONE_SIZE)
+        return self
+
+    async def __aexit__(self, kind, *_):
+        try:
+            self.shell.clear()
+            await tasks.cancel_all()
+        finally:
+            Window.remove_widget(self.shell)
+            ExceptionManager.remove_handler(self.faults)
+        if kind is None:
+            self._raise_fault()
+
+    @property
+    def store(self):
+        return self.shell.store
+
+    @property
+    def profile(self):
+        return self.shell.profile
+
+    @property
+    def hub(self):
+        return self.shell.hub
+
+    @property
+    def page(self):
+        return self.shell.page
+
+    async def open(self, page):
+        """Push a page, or go to the tab of this name."""
+        if isinstance(page, str):
+            self.shell.open_tab(page)
+        else:
+            self.shell.push(page)
+        await self.frames()
+        return self.page
+
+    async def frames(self, count=4):
+        """Let timers and layout run. Drawing is left to `screenshot`, to keep tests quick."""
+        for _ in range(count):
+            await asyncio.sleep(0)
+            try:
+                Clock.tick()
+                Builder.sync()
+                Clock.tick_draw()
+                Builder.sync()
+            except Exception as error:
+                ExceptionManager.handle_exception(error)
+        self._raise_fault()
+
+    def _raise_fault(self):
+        fault, self.faults.unexpected = self.faults.unexpected, None
+        if fault:
+            raise fault
+
+    async def until(self, condition, timeout_s=PATIENCE_S):
+        """Wait until `condition()` is true, and return what it gave."""
+        deadline = time.monotonic() + timeout_s
+        while not (result := condition()):
+            assert time.monotonic() < deadline, f"Waited in vain. On screen: {self.texts()}"
+            await asyncio.sleep(0.03)
+            await self.frames(1)
+        await self.frames()
+        return result
+
+    async def settle(self):
+        """Wait for background work, such as queries and charts, to end."""
+        await self.frames()
+        while tasks.running:
+            await self.until(lambda: not tasks.running)
+
+    async def resize(self, width, height):
+        Window.size = width, height
+        Window.mainloop()
+        await self.frames()
+
+    async def desktop(self):
+        await self.resize(*DESKTOP_SIZE)
+
+    def widgets(self, kind=object):
+        """What can be reached now: toasts, and the top sheet or else the page and navigation."""
+        roots = [child for child in Window.children if isinstance(child, Toast)]
+        roots.append(next(iter(open_sheets()), self.shell))
+        return [w for root in roots for w in root.walk(restrict=True) if isinstance(w, kind)]
+
+    def texts(self):
+        return [label.text for label in self.widgets(Text) if label.text]
+
+    def shows(self, text):
+        return any(text in shown for shown in self.texts())
+
+    async def see(self, text, timeout_s=PATIENCE_S):
+        """Wait until `text` is part of something on screen."""
+        await self.until(lambda: self.shows(text), timeout_s)
+
+    def find(self, text):
+        """The widget with this text or name: whole matches first, and of those a tappable one."""
+        labelled = [
+            (w, w.text if isinstance(w, Text) else getattr(w, "name", "")) for w in self.widgets()
+        ]
+        matches = [(w, words) for w, words in labelled if text in words]
+        matches.sort(key=lambda match: (match[1] != text, not _around(match[0], Tappable)))
+        return matches[0][0] if matches else None
+
+    async def reveal(self, widget):
+        """Scroll a widget into view and return its centre in the window."""
+        await self.frames(2)
+        for scroll in _around(widget.parent, Scroll):
+            if scroll.hidden_height:
+                scroll.scroll_to(widget, animate=False)
+                await self.frames(2)
+        return widget.to_window(*widget.center)
+
+    async def tap(self, target):
+        """Tap a widget, or the one with this text, waiting for it to appear."""
+        widget = await self.until(lambda: self.find(target)) if isinstance(target, str) else target
+        place = await self.reveal(widget)
+        for toast in self.widgets(Toast):
+            if toast.collide_point(*place) and not _around(widget, Toast):
+                toast.close()
+        await self.tap_at(*place)
+
+    async def tap_at(self, x, y, button=None):
+        touch = Touch(x, y, button)
+        touch.send("begin")
+        touch.send("end")
+        await self.frames()
+
+    async def wheel(self, x, y, up=True):
+        await self.tap_at(x, y, "scrolldown" if up else "scrollup")
+
+    async def drag(self, start, end, steps=6):
+        touch = Touch(*start)
+        touch.send("begin")
+        for step in range(1, steps + 1):
+            touch.move([a + (b - a) * step / steps for a, b in zip(start, end, strict=True)])
+            touch.send("update")
+            await self.frames(1)
+        touch.send("end")
+        await self.frames()
+
+    def field(self, name):
+        return next((field for field in self.widgets(TextField) if field.name == name), None)
+
+    async def type(self, field, text, enter=False):
+        """Tap a field, or the one with this label or hint, and type over what it holds."""
+        if isinstance(field, str):
+            name = field
+            field = await self.until(lambda: self.field(name))
+        await self.tap(field.input)
+        assert field.input.focus or field.disabled, "The tap did not reach the field"
+        field.input.select_all()
+        field.input.delete_selection()
+        await self.write(text)
+        if enter:
+            await self.press("enter")
+
+    async def write(self, text):
+        """Type into whatever has the focus."""
+        if text and any(widget.focus for widget in self.widgets(TextInput)):
+            Window.dispatch("on_textinput", text)
+        await self.frames()
+
+    async def press(self, key):
+        if not Window.dispatch("on_key_down", KEYS[key], 0, None, []):
+            Window.dispatch("on_keyboard", KEYS[key], 0, None, [])
+        Window.dispatch("on_key_up", KEYS[key], 0)
+        await self.frames()
+
+    async def screenshot(self, path=None):
+        """Draw the window; return the picture, and save it if a path is given."""
+        await self.frames()
+        Window.dispatch("on_draw")
+        pixels = glReadPixels(0, 0, *Window.size, GL_RGBA, GL_UNSIGNED_BYTE)
+        image = Image.frombytes("RGBA", tuple(Window.size), pixels).convert("RGB")
+        image = image.transpose(Image.Transpose.FLIP_TOP_BOTTOM)
+        if path:
+            image.save(path)
+        return image
+
+
+def _around(widget, kind):
+    """The widget and those that hold it, as far as they are of this kind."""
+    found = []
+    while widget is not None and widget is not Window:
+        if isinstance(widget, kind):
+            found.append(widget)
+        widget = widget.parent
+    return found
