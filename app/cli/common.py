@@ -1,6 +1,20 @@
 """What the commands share: refusals, the profile, and options for reading files."""
 
+import argparse
+import math
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from device_emulator import Replay
+    from storage import Profile, Store
+    from storage.formats import ReadOptions
+
+_QUIET_S = 1.0  # work that is over sooner shows no progress
 
 
 class Refused(Exception):
@@ -10,3 +24,95 @@ class Refused(Exception):
 def say(message: str) -> None:
     """Tell the user something, apart from the command's output."""
     print(message, file=sys.stderr, flush=True)
+
+
+def positive(text: str) -> float:
+    """An argument that is a number above zero, with either decimal mark."""
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"must be a number above 0, not {text!r}")
+    return value
+
+
+@contextmanager
+def refusing(prefix: str = "") -> Iterator[None]:
+    """For calls whose ValueError is written for the user."""
+    try:
+        yield
+    except ValueError as error:
+        raise Refused(f"{prefix}{error}") from error
+
+
+@contextmanager
+def open_profile(
+    args: argparse.Namespace, make: bool = True
+) -> Iterator[tuple["Store", "Profile"]]:
+    """The store and the person of `--profile`. Commands that only read pass `make=False`."""
+    from storage import Store
+
+    with Store.open() as store:
+        profile = store.profiles.find(args.profile) if args.profile else store.profiles.current()
+        if profile is None:
+            if not make:
+                known = ", ".join(other.name for other in store.profiles.all()) or "none yet"
+                raise Refused(f"there is no profile {args.profile!r}; the profiles are: {known}")
+            with refusing():
+                profile = store.profiles.add(args.profile)
+            say(f"Made the profile {profile.name}.")
+        yield store, profile
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """A callback that shows the share done, on a terminal and once the work proves long."""
+    start_s, shown = monotonic(), ""
+
+    def show(share: float) -> None:
+        nonlocal shown
+        if sys.stderr.isatty() and monotonic() - start_s > _QUIET_S:
+            shown = f"{label} {share:.0%}"
+            print(f"\r{shown}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        if shown:
+            print(f"\r{' ' * len(shown)}\r", end="", file=sys.stderr, flush=True)
+
+
+def add_read_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("what a file may not say for itself")
+    group.add_argument("--rate", type=positive, metavar="HZ", help="samples a second")
+    group.add_argument(
+        "--channel",
+        metavar="COLUMN",
+        help="the signal to use, by title or number, or roles such as red=LED2,ir=LED1",
+    )
+    order = group.add_mutually_exclusive_group()
+    for flag, day_first, example in (("day", True, "1 February"), ("month", False, "2 January")):
+        order.add_argument(
+            f"--{flag}-first",
+            dest="day_first",
+            action="store_const",
+            const=day_first,
+            help=f"01/02 is {example}",
+        )
+    group.add_argument("--unit", help="of values or times whose column names none, such as lb")
+    group.add_argument("--encoding", help="of the text, such as cp1251")
+
+
+def read_options(args: argparse.Namespace) -> "ReadOptions":
+    from storage.formats import ReadOptions
+
+    return ReadOptions(args.rate, args.channel, args.day_first, args.unit, args.encoding)
+
+
+def read_replay(path: str | Path, args: argparse.Namespace) -> "Replay":
+    """A file's signals for the emulator to play. The parser needs `add_read_arguments`."""
+    from app.live.replay import replay_of
+
+    with refusing(f"{path}: "):
+        return replay_of(path, read_options(args))

@@ -1,0 +1,92 @@
+"""Findings as the plain data that `analyze --json` prints. No value is None, never NaN."""
+
+import math
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+import ecg
+import ppg
+from app.analysis.findings import Findings
+from storage.formats import IntervalList, Waveform
+
+_DECIMALS = 5  # a hundredth of a millisecond, for times in seconds
+
+
+def as_json(findings: Findings) -> dict[str, Any]:
+    signals = findings.signals
+    result: dict[str, Any] = {
+        "rate_hz": findings.rate_hz,
+        "duration_s": signals.duration_s,
+        "start": signals.start and signals.start.isoformat(),
+        "notes": findings.notes,
+        "ppg": findings.pulse and _pulse(findings.pulse),
+        "ecg": findings.heart and _heart(findings.heart),
+        "rhythm": findings.rhythm,
+    }
+    if isinstance(signals, Waveform):
+        result["samples"] = len(
+            findings.pulse_stream or findings.heart_stream or signals.streams[0]
+        )
+        result["channels"] = {
+            name: stream.labels.get(name, name)
+            for stream in signals.streams
+            for name in stream.channels
+        }
+    elif isinstance(signals, IntervalList):
+        result["intervals"] = int(np.isfinite(signals.intervals_s).sum())
+    optional = {"belt": findings.belt, "transit": findings.transit, "night": findings.night}
+    result |= {name: part for name, part in optional.items() if part}
+    return {name: plain(part) for name, part in result.items()}
+
+
+def beat_table(beats: ppg.Beats | ecg.Beats) -> dict[str, Any]:
+    """The arrays of the beats by name."""
+    return {field.name: getattr(beats, field.name) for field in fields(beats)}
+
+
+def plain(value: Any) -> Any:
+    """The same data as dicts, lists, rounded numbers and text."""
+    if isinstance(value, float):
+        return round(float(value), _DECIMALS) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, dict):
+        return {name: plain(item) for name, item in value.items()}
+    if is_dataclass(value):
+        return plain(vars(value))
+    return [plain(item) for item in value]
+
+
+def _rows(beats: ppg.Beats | ecg.Beats) -> list[dict[str, Any]]:
+    table = beat_table(beats)
+    columns = [values.tolist() for values in table.values()]
+    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _pulse(pulse: ppg.Analysis) -> dict[str, Any]:
+    return {
+        "channel": pulse.channel,
+        "inverted": pulse.inverted,
+        "beats": _rows(pulse.beats),
+        "trend": pulse.trend,
+        "summary": {name: value for name, value in vars(pulse.summary).items() if name != "time_s"},
+        "spread": pulse.spread,
+        "variability": pulse.variability,
+        "rejected": pulse.rejected,
+    }
+
+
+def _heart(heart: ecg.Analysis) -> dict[str, Any]:
+    summary = ("heart_rate_bpm", "reason", "pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
+    return {
+        "beats": _rows(heart.beats),
+        "trend": heart.trend,
+        "summary": {name: getattr(heart, name) for name in summary},
+        "variability": heart.variability,
+        "rejected": heart.rejected,
+        "motion": heart.motion,
+    }

@@ -1,0 +1,123 @@
+"""`dicrote analyze`: say what is in recorded files."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from app.cli.common import add_read_arguments, positive, progress, read_options, say
+
+if TYPE_CHECKING:
+    from app.analysis.findings import Findings
+    from app.analysis.options import Options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    parser.add_argument("--json", action="store_true", help="print a line of JSON for each file")
+    parser.add_argument(
+        "--live", action="store_true", help="give the trend that the screen would have shown"
+    )
+    outputs = parser.add_argument_group("files to write (numbered, for several inputs)")
+    outputs.add_argument("--plot", type=Path, metavar="OUT", help="a picture: .png, .pdf or .svg")
+    outputs.add_argument("--beats", type=Path, metavar="OUT", help="a CSV row for each beat")
+    outputs.add_argument(
+        "--annotations", type=Path, metavar="OUT", help="WFDB annotations, such as 100.qrs"
+    )
+    parser.add_argument(
+        "--method",
+        choices=("default", "classic", "pan-tompkins", "wavelet"),
+        default="default",
+        help="classic is the classic pulse chain; the last two are R-peak detectors",
+    )
+    pulse = parser.add_argument_group("pulse wave")
+    pulse.add_argument(
+        "--filter", metavar="NAME", help="the smoothing filter; a wrong name lists them"
+    )
+    pulse.add_argument("--swap-red-ir", action="store_true", help="for boards that exchange them")
+    pulse.add_argument(
+        "--calibration", nargs=2, type=positive, metavar=("A", "B"), help="SpO2 = A - B * R"
+    )
+    pulse.add_argument("--height", type=positive, metavar="CM", help="for the stiffness index")
+    heart = parser.add_argument_group("ECG")
+    heart.add_argument("--denoise", choices=("wavelet", "surgery"), help="clean the lead first")
+    heart.add_argument(
+        "--path-length", type=positive, metavar="CM", help="heart to sensor, for the wave velocity"
+    )
+    add_read_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from app.analysis.as_json import as_json
+    from app.analysis.summary import as_text
+
+    try:
+        options = _options(args)
+    except ValueError as error:
+        args.usage_error(str(error))
+    status = 0
+    for number, name in enumerate(args.files, 1):
+        try:
+            findings = _examine(name, args, options)
+            _write_outputs(name, findings, args, f"-{number}" if len(args.files) > 1 else "")
+        except (ValueError, OSError, MemoryError) as error:
+            status, cause = 1, str(error) or "there is not enough memory to analyse it"
+            say(f"dicrote: {cause}" if cause.startswith(name) else f"dicrote: {name}: {cause}")
+            if args.json:
+                print(json.dumps({"file": name, "error": cause}), flush=True)
+            continue
+        if args.json:
+            print(json.dumps({"file": name, **as_json(findings)}), flush=True)
+        else:
+            print(as_text(name, findings), flush=True)
+    return status
+
+
+def _options(args: argparse.Namespace) -> "Options":
+    import ppg
+    from app.analysis.options import Options
+    from storage.quantities import QUANTITIES
+
+    for_pulse = args.method in ppg.METHODS
+    settings = ppg.Settings(
+        method=args.method if for_pulse else "default",
+        smoothing=args.filter,
+        calibration=(
+            ppg.Calibration(args.calibration[0], args.calibration[1], calibrated=True)
+            if args.calibration
+            else ppg.Calibration()
+        ),
+        swap_red_ir=args.swap_red_ir,
+        height_m=args.height and QUANTITIES["height"].check(args.height) / 100,
+    )
+    return Options(
+        pulse=settings,
+        live=args.live,
+        r_method="pan-tompkins" if args.method == "classic" else args.method,
+        denoiser=args.denoise,
+        path_length_m=args.path_length and args.path_length / 100,
+    )
+
+
+def _examine(name: str, args: argparse.Namespace, options: "Options") -> "Findings":
+    from app.analysis.findings import examine
+    from storage.formats import DiaryRows, read
+
+    with progress(f"Reading {name}") as show:
+        content = read(name, read_options(args), show)
+    if isinstance(content, DiaryRows):
+        raise ValueError("this is a diary, with no signal to analyse; `dicrote import` adds it")
+    return examine(content, options)
+
+
+def _write_outputs(name: str, findings: "Findings", args: argparse.Namespace, number: str) -> None:
+    if args.plot or args.beats or args.annotations:
+        from app.analysis import outputs
+
+        for path, write in (
+            (args.plot, outputs.write_plot),
+            (args.beats, outputs.write_beats),
+            (args.annotations, outputs.write_annotations),
+        ):
+            if path:
+                write(path.with_stem(path.stem + number), name, findings)

@@ -1,0 +1,1 @@
+"""From a device's events to values, alarms and stored recordings. Needs no window."""
