@@ -1,0 +1,146 @@
+"""Backup to one file, and restore from it. A backup is a whole store in one SQLite file."""
+
+import os
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+
+from storage import folder as folders
+from storage.database import connect
+from storage.errors import StoreDamaged, StoreError, damaged, explained
+from storage.migrate import format_of, upgrade
+from storage.packing import check_blocks
+
+COPIES_KEPT = 3  # of each kind of automatic copy; a store can be gigabytes
+_SQLITE_MAGIC = b"SQLite format 3\0"
+_SIDE_FILES = ("-wal", "-shm", "-journal")
+
+
+def write_backup(store_path: Path, target: Path) -> None:
+    """Copy the store as it is at this moment. `target` changes only once the copy is sound."""
+    with explained(target):
+        if target.is_dir():
+            raise StoreError(f"{target} is a folder; give the backup a file name.")
+        if not target.parent.is_dir():
+            raise StoreError(f"There is no folder {target.parent}.")
+        if target.resolve() in _with_side_files(store_path.resolve()):
+            raise StoreError(f"{target} is the store itself; choose another file.")
+        with _scratch(target.with_name(f".{target.name}.part")) as part:
+            try:
+                with explained(target), closing(connect(part)) as copy:
+                    _copy(store_path, copy)
+                    copy.execute("PRAGMA journal_mode = DELETE")  # one file, nothing beside it
+                    check_integrity(copy, store_path)
+            except StoreDamaged as error:
+                raise damaged(store_path) from error
+            part.replace(target)
+
+
+def keep_copy(store_path: Path, occasion: str) -> Path:
+    """Back the store up into its own folder, ahead of a change to all of it."""
+    target = _copy_path(store_path, occasion)
+    write_backup(store_path, target)
+    for old in sorted(target.parent.glob(f"{occasion}-*.dicrote"), key=os.path.getmtime)[
+        :-COPIES_KEPT
+    ]:
+        if old != target:  # the clock may have been set back
+            old.unlink(missing_ok=True)
+    return target
+
+
+def restore(store_path: Path, backup: Path) -> Path | None:
+    """Replace the store with a backup; return where the old data was put, if there was any.
+
+    The backup is checked and migrated on a copy. It then enters the store in one transaction,
+    so a kill at any moment leaves either all of the old data or all of the new.
+    """
+    _check_kind(backup)
+    with explained(store_path), _scratch(store_path.with_name("restoring.part")) as part:
+        for original, copy in zip(
+            _with_side_files(backup)[:2], _with_side_files(part), strict=False
+        ):
+            if original.exists():  # a store copied by hand may have its newest rows in the log
+                shutil.copyfile(original, copy)
+        _check_content(part, backup)
+        upgrade(part)
+        if folders.is_recording(store_path.parent):
+            raise StoreError("A recording is in progress. Stop it, then restore.")
+        try:
+            kept = keep_copy(store_path, "before-restore") if store_path.stat().st_size else None
+        except StoreDamaged:
+            return _replace_damaged(store_path, part)
+        with closing(connect(store_path)) as store:
+            _copy(part, store)
+        return kept
+
+
+def check_integrity(connection: sqlite3.Connection, name: Path) -> None:
+    if connection.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",):
+        raise damaged(name)
+
+
+def _check_kind(backup: Path) -> None:
+    try:
+        with backup.open("rb") as file:
+            magic = file.read(len(_SQLITE_MAGIC))
+    except OSError as error:
+        raise StoreError(f"Cannot read {backup}: {error.strerror}.") from error
+    if magic != _SQLITE_MAGIC:
+        raise StoreError(f"{backup} is not a Dicrote backup. Nothing changed.")
+
+
+def _check_content(copy: Path, name: Path) -> None:
+    try:
+        with explained(copy), closing(connect(copy)) as connection:
+            if format_of(connection, name) is None:
+                raise StoreError(f"{name} is not a Dicrote backup. Nothing changed.")
+            check_integrity(connection, name)
+            check_blocks(connection)
+            connection.execute("PRAGMA journal_mode = DELETE")
+    except StoreDamaged as error:
+        raise StoreError(f"The backup {name} is damaged or cut short. Nothing changed.") from error
+
+
+def _replace_damaged(store_path: Path, part: Path) -> Path:
+    """SQLite cannot write into a damaged file: keep its bytes, and swap the file."""
+    kept = _copy_path(store_path, "damaged")
+    for original, copy in zip(_with_side_files(store_path), _with_side_files(kept), strict=True):
+        if original.exists():
+            shutil.copy(original, copy)
+    _remove(_with_side_files(store_path)[1:])
+    part.replace(store_path)
+    return kept
+
+
+def _copy(source_path: Path, target: sqlite3.Connection) -> None:
+    with closing(connect(source_path)) as source:
+        source.backup(target)
+
+
+def _copy_path(store_path: Path, occasion: str) -> Path:
+    folder = store_path.with_name("backups")
+    folder.mkdir(folders.PRIVATE_FOLDER, exist_ok=True)
+    return folder / f"{occasion}-{datetime.now():%Y%m%d-%H%M%S-%f}.dicrote"
+
+
+@contextmanager
+def _scratch(path: Path) -> Iterator[Path]:
+    """An empty private file, in place of whatever a kill left there."""
+    _remove(_with_side_files(path))
+    try:
+        path.touch(folders.PRIVATE_FILE)
+        yield path
+    finally:
+        _remove(_with_side_files(path))
+
+
+def _with_side_files(path: Path) -> list[Path]:
+    return [path, *(path.with_name(path.name + suffix) for suffix in _SIDE_FILES)]
+
+
+def _remove(paths: list[Path]) -> None:
+    for path in paths:
+        path.unlink(missing_ok=True)
