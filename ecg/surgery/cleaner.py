@@ -1,0 +1,133 @@
+"""Passes a clean lead through untouched, and redraws the spans that interference drowns."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from dsp.arrays import Bools, Floats, true_runs
+from dsp.checks import check_choice
+from dsp.spans import Span
+from ecg.lead import check_rate, checked_lead
+from ecg.surgery.detection import NoiseDetector
+from ecg.surgery.network import Design
+from ecg.surgery.reconstruction import Reconstructor
+from ecg.surgery.running import forward_fill
+
+DELAY_S = 0.6  # covers the networks' look-ahead with resampling, and the detector's reach
+REASON = "Electrosurgery"
+_REACH = 5  # blocks before the detector's verdict that are redrawn too, since it needs a few
+_WARM_UP_S = 4.0  # a network first sees this much of the lead before the noise
+_CHUNK_S = 60.0  # bounds the working memory for a long lead
+
+
+@dataclass(frozen=True)
+class Cleaned:
+    """A lead, and which of its samples are a network's drawing and not a measurement.
+
+    A reconstructed sample is NaN where no heartbeat could be made out under the noise.
+    """
+
+    values: Floats
+    reconstructed: Bools
+
+
+class _Gate:
+    """For each sample, the share that is to be redrawn: 0 or 1, with a short ramp between."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self._detector = NoiseDetector(rate_hz)
+        self._verdicts = np.zeros(0, bool)
+
+    def push(self, samples: Floats) -> Floats:
+        verdicts = np.concatenate([self._verdicts, self._detector.push(samples)])
+        self._verdicts = verdicts[-_REACH - 1 :]
+        if len(verdicts) <= _REACH + 1:
+            return np.zeros(0)
+        noisy = sliding_window_view(verdicts, _REACH + 1).any(axis=1).astype(float)
+        block = self._detector.block
+        return np.interp(np.arange(block * (len(noisy) - 1)) / block, np.arange(len(noisy)), noisy)
+
+
+class LiveCleaner:
+    """Cleans a stream. Every sample comes back once and in order, `delay` samples late.
+
+    The result does not depend on how the samples are chunked, and equals that of `clean`.
+    """
+
+    def __init__(self, rate_hz: float, design: Design = "conv-lstm") -> None:
+        check_rate(rate_hz)
+        check_choice("design", design, get_args(Design))
+        self.delay = round(DELAY_S * rate_hz)
+        self._rate_hz, self._design = rate_hz, design
+        self._gate = _Gate(rate_hz)
+        self._origin = np.nan  # the first known sample, so that filters start without a step
+        self._raw = self._shares = np.zeros(0)  # from the next sample to be given
+        self._filled = np.zeros(0)  # less the origin and with no gaps; reaches back to warm up
+        self._span: _Redrawing | None = None
+
+    def push(self, samples: Floats) -> Cleaned:
+        samples = checked_lead(samples, self._rate_hz)
+        step = round(_CHUNK_S * self._rate_hz)
+        return _join([self._push(samples[at : at + step]) for at in range(0, len(samples), step)])
+
+    def finish(self) -> Cleaned:
+        """The samples that are still held back when the stream has ended."""
+        return self.push(np.full(self.delay, np.nan))
+
+    def _push(self, samples: Floats) -> Cleaned:
+        if np.isnan(self._origin) and (known := np.isfinite(samples)).any():
+            self._origin = samples[known.argmax()]
+        filled = forward_fill(samples - self._origin, self._filled[-1] if len(self._filled) else 0)
+        raw = np.concatenate([self._raw, samples])
+        shares = np.concatenate([self._shares, self._gate.push(filled)])
+        filled = np.concatenate([self._filled, filled])
+        count, past = max(0, len(raw) - self.delay), len(filled) - len(raw)
+        warm_up = round(_WARM_UP_S * self._rate_hz)
+        self._raw, self._shares = raw[count:], shares[count:]
+        self._filled = filled[-(warm_up + self.delay) :]
+
+        values, noisy = raw[:count].copy(), shares[:count] > 0
+        for start, stop in true_runs(noisy).tolist():
+            if start or self._span is None:
+                lead_in = filled[max(0, past + start - warm_up) : past + start + self.delay]
+                self._span = _Redrawing(self._rate_hz, self._design, lead_in, self.delay)
+            drawn = self._span.take(filled[past + self.delay :][start:stop]) + self._origin
+            with np.errstate(invalid="ignore"):  # an infinite sample is a missing one
+                values[start:stop] += shares[start:stop] * (drawn - values[start:stop])
+        if count and not noisy[-1]:
+            self._span = None
+        return Cleaned(values, noisy & np.isfinite(raw[:count]))
+
+
+class _Redrawing:
+    """One noisy span: gives a sample for each that it takes, from `delay` samples earlier."""
+
+    def __init__(self, rate_hz: float, design: Design, lead_in: Floats, delay: int) -> None:
+        self._reconstructor = Reconstructor(rate_hz, design)
+        self._ready = self._reconstructor.push(lead_in)[len(lead_in) - delay :]
+
+    def take(self, samples: Floats) -> Floats:
+        ready = np.concatenate([self._ready, self._reconstructor.push(samples)])
+        self._ready = ready[len(samples) :]
+        return ready[: len(samples)]
+
+
+def clean(lead: Floats, rate_hz: float, design: Design = "conv-lstm") -> Cleaned:
+    """The lead, in any unit, with its spans of electrosurgical interference redrawn."""
+    cleaner = LiveCleaner(rate_hz, design)
+    return _join([cleaner.push(lead), cleaner.finish()])
+
+
+def noisy_spans(lead: Floats, rate_hz: float) -> list[Span]:
+    """The spans that `clean` redraws."""
+    runs_s = true_runs(clean(lead, rate_hz).reconstructed) / rate_hz
+    return [Span(start_s, end_s, REASON) for start_s, end_s in runs_s.tolist()]
+
+
+def _join(parts: list[Cleaned]) -> Cleaned:
+    return Cleaned(
+        np.concatenate([np.zeros(0), *(part.values for part in parts)]),
+        np.concatenate([np.zeros(0, bool), *(part.reconstructed for part in parts)]),
+    )

@@ -1,0 +1,44 @@
+"""What the networks see: the lead in short frames, free of its offset and its units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.arrays import Floats
+from ecg.surgery.running import RunningMean
+
+RATE_HZ = 250.0  # keeps the ECG's band, and enough of the bursts above it to tell where they are
+FRAME = 8  # samples a step; one a step would cost eight times as much
+LOOK_AHEAD = 12  # frames (0.38 s): a whole QRS and its T wave are seen before the QRS is drawn
+_BASELINE_S = 3.0  # slow enough to leave the ST segment and most pink noise alone
+_LEVEL_S = 2.0  # longer than a beat
+_TINY = 1e-60  # keeps a perfectly flat line from dividing by zero, in any units
+
+
+@dataclass(frozen=True)
+class Frames:
+    """A network's input, one row a frame, and what turns its output back into the lead's units."""
+
+    features: Floats  # the frame's samples, then how much the level has just changed
+    baseline: Floats
+    level: Floats
+
+
+class Framer:
+    """Normalises whole frames from past samples only. Leading axes are separate leads."""
+
+    def __init__(self) -> None:
+        self._baseline = RunningMean(_BASELINE_S * RATE_HZ / FRAME)
+        self._power = RunningMean(_LEVEL_S * RATE_HZ / FRAME)
+        self._level: Floats | None = None
+
+    def push(self, samples: Floats) -> Frames:
+        frames = samples.reshape(*samples.shape[:-1], -1, FRAME)
+        baseline = self._baseline.push(frames.mean(axis=-1))
+        centred = frames - baseline[..., None]
+        level = np.sqrt(self._power.push(np.mean(centred**2, axis=-1)) + _TINY)
+        before = level[..., :1] if self._level is None else self._level
+        change = np.diff(np.log(level), prepend=np.log(before)).clip(-3, 3)
+        self._level = level[..., -1:]
+        features = np.concatenate([centred / level[..., None], change[..., None]], axis=-1)
+        return Frames(features, baseline, level)

@@ -1,0 +1,1 @@
+"""Training of the electrosurgery denoisers; needs the `train` extra and is not installed."""
