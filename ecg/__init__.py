@@ -1,10 +1,11 @@
 """ECG analysis: arrays in, results out. A lead may be in any unit and either way up."""
 
+from dsp.spans import Span
 from ecg.analysis import analyze
 from ecg.belt import Breathing, belt_rate
 from ecg.denoising import denoise
 from ecg.live import LiveAnalyzer
-from ecg.results import Analysis, Beats, Reading, Reason, Span, View
+from ecg.results import Analysis, Beats, Reading, Reason, View
 from ecg.rpeaks import METHODS, detect_r_peaks
 from ecg.transit import Transit, transit_time
 

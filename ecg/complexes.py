@@ -11,12 +11,19 @@ from dsp.filters import butterworth, moving_average
 REFRACTORY_S = 0.2  # the ventricles cannot beat again sooner
 _HIGH_HZ = 30.0  # keeps the QRS and, at the order below, a fiftieth of the mains
 _HIGH_ORDER = 4
-_LOW_HZ = 8.0  # P and T waves and most electrode motion lie below
+_LOW_HZ = 10.0  # P and T waves and most electrode motion lie below
 _ENERGY_RATE_HZ = 90.0  # the least rate that carries the band above with room to spare
 _QRS_S = 0.1
 _SHAPE_S = 0.12  # on each side of R: the widest QRS and a little baseline
 _SEARCH_S = 0.07  # the main deflection lies this near the centre of a complex's energy
+_NEIGHBOURS = 6  # on each side; among them even a frequent ectopic beat finds its like
 _TINY = 1e-300
+
+_BLOCK_S = 0.5
+_BEAT_BLOCKS = 5  # hold a beat even at 30 a minute
+_LEVEL_BLOCKS = 21  # a median over 10 s ignores a burst of noise of up to 5 s
+_PAUSE_BLOCKS = 41  # through a pause of up to 20 s the level keeps ...
+_PAUSE_SHARE = 0.2  # ... this share: above the noise, yet beats a tenth the size still count
 
 
 @dataclass(frozen=True)
@@ -71,10 +78,10 @@ class Complexes:
         offset = np.where(upright, rows.argmax(axis=1), rows.argmin(axis=1)) - reach
         return np.clip(near + offset, 0, len(self.smooth) - 1)
 
-    def shapes(self, at: Ints) -> Floats:
-        """Each complex as a row with no level or tilt and of unit length."""
+    def rows(self, at: Ints) -> Floats:
+        """Each complex as a row, at the energy's rate."""
         reach = round(_SHAPE_S * self.energy_rate_hz) * self.step
-        return unit_rows(cut(self.smooth, at, reach, reach, self.step))
+        return cut(self.smooth, at, reach, reach, self.step)
 
     def times_s(self, at: Ints) -> Floats:
         """The times of extremes, finer than a sample."""
@@ -102,22 +109,29 @@ def unit_rows(rows: Floats) -> Floats:
     return np.asarray(rows / np.sqrt(np.einsum("ij,ij->i", rows, rows) + _TINY)[:, None])
 
 
-def likeness(shapes: Floats, at: Ints, models: Ints, reach: int) -> Floats:
-    """Each shape's correlation with the `reach` models on each side of it, best first.
+def likeness(shapes: Floats, models: Ints) -> Floats:
+    """Each unit row's correlations with the nearest models on each side of it, best first.
 
-    `models` are row numbers. A shape is not compared with itself; a missing model gives 0.
+    `models` are row numbers. A row is not compared with itself; a missing model gives 0.
     """
-    table = np.zeros((len(at), 2 * reach))
-    if not len(models):
-        return table
-    before = np.searchsorted(at[models], at, side="left")
-    after = np.searchsorted(at[models], at, side="right")
-    padded = np.vstack([shapes[models], np.zeros((reach, shapes.shape[1]))])
-    for k in range(reach):
-        table[:, 2 * k] = np.einsum("ij,ij->i", shapes, padded[before - 1 - k])
-        table[:, 2 * k + 1] = np.einsum("ij,ij->i", shapes, padded[after + k])
-    return -np.sort(-table, axis=1)
+    rows = np.arange(len(shapes))
+    before = np.searchsorted(models, rows, side="left")
+    after = np.searchsorted(models, rows, side="right")
+    padded = np.vstack([shapes[models], np.zeros((_NEIGHBOURS, shapes.shape[1]))])
+    steps = np.arange(_NEIGHBOURS)
+    nearest = np.hstack([before[:, None] - 1 - steps, after[:, None] + steps])
+    return np.sort(np.einsum("ij,ikj->ik", shapes, padded[nearest]), axis=1)[:, ::-1]
 
 
 def running_median(values: Floats, count: int) -> Floats:
     return ndimage.median_filter(values, min(count, 2 * len(values) + 1), mode="reflect")
+
+
+def usual_size(sizes: Floats, times_s: Floats) -> Floats:
+    """The size of the usual beat around each candidate. Closings and medians keep steps sharp."""
+    block = (times_s / _BLOCK_S).astype(np.intp)
+    tops = np.full(block.max(initial=0) + 1, _TINY)
+    np.maximum.at(tops, block, sizes)
+    tops = ndimage.grey_closing(tops, _BEAT_BLOCKS)
+    tops = np.maximum(tops, _PAUSE_SHARE * ndimage.grey_closing(tops, _PAUSE_BLOCKS))
+    return running_median(tops, _LEVEL_BLOCKS)[block]

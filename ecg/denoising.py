@@ -6,6 +6,7 @@ import numpy as np
 import pywt
 
 from dsp.arrays import Floats
+from dsp.checks import check_choice
 from ecg.lead import checked_lead, pieces
 
 _WAVELET = "db4"
@@ -51,10 +52,8 @@ def denoise(
     Noise is measured in each level apart, as muscle noise is not white. What lies below the
     fourth level (a 32nd of the rate), baseline drift included, passes unchanged.
     """
-    if rule not in RULES:
-        raise ValueError(f"rule must be one of {', '.join(RULES)}, not {rule!r}")
-    if shrinking not in SHRINKING:
-        raise ValueError(f"shrinking must be one of {', '.join(SHRINKING)}, not {shrinking!r}")
+    check_choice("rule", rule, RULES)
+    check_choice("shrinking", shrinking, SHRINKING)
     lead = checked_lead(lead, rate_hz)
     cleaned = lead.copy()
     for piece in pieces(lead, rate_hz):

@@ -12,7 +12,7 @@ LOWEST_RATE_HZ = 100.0  # below it a narrow QRS falls between samples
 HIGHEST_RATE_HZ = 16_000.0
 MONITOR_BAND_HZ = (0.5, 40.0)
 _PIECE_S = 600.0  # bounds the working memory, whatever the recording's length
-_MARGIN_S = 20.0  # more than any step looks around a beat, so the joins do not show
+_MARGIN_S = 30.0  # more than any step looks around a beat, so the joins do not show
 _LONGEST_BRIDGE_S = 1.0  # a longer gap would pull down the levels measured around it
 _SHORTEST_PIECE_S = 0.3  # one QRS and the baseline around it
 

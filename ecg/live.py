@@ -1,19 +1,21 @@
 """ECG analysis of a stream, by the same steps as a file."""
 
 import math
-from dataclasses import fields
 
 import numpy as np
 
 from dsp.arrays import Floats
-from ecg.analysis import find_beats
+from dsp.checks import check_choice
+from ecg.beats import find_beats
 from ecg.lead import check_rate, monitor_trace, one_channel
 from ecg.quality import why_no_beats
 from ecg.rate import LONGEST_WAIT_S, WINDOW_S, beat_intervals, window_rates
-from ecg.results import Beats, Reading, Reason, View
-from ecg.rpeaks import check_method
+from ecg.results import Reading, Reason, View
+from ecg.rpeaks import METHODS
 
 _MEMORY_S = 16.0  # the rate's window, and as much again to learn the beats' size and shape
+_NEWEST_S = 2.0  # tells why the beats have stopped
+_FEWEST_BEATS = 3  # a screen can wait for a second interval, which a short clip cannot
 
 
 class LiveAnalyzer:
@@ -21,7 +23,7 @@ class LiveAnalyzer:
 
     def __init__(self, rate_hz: float, method: str = "default") -> None:
         check_rate(rate_hz)
-        check_method(method)
+        check_choice("method", method, METHODS)
         self._rate_hz, self._method = rate_hz, method
         self._recent = np.zeros(0)
         self._count = 0
@@ -47,23 +49,21 @@ class LiveAnalyzer:
         values = monitor_trace(self._recent, self._rate_hz)
         values = values[max(0, len(values) - round(seconds * self._rate_hz)) :]
         start_s = (self._count - len(values)) / self._rate_hz
-        shown = self._beats.r_s >= start_s
-        points = Beats(*(getattr(self._beats, f.name)[shown] for f in fields(Beats)))
-        return View(start_s, self._rate_hz, values, points)
+        return View(start_s, self._rate_hz, values, self._beats[self._beats.r_s >= start_s])
 
     def _read(self) -> Reading:
         now_s = float(self._seconds)
         start_s = (self._count - len(self._recent)) / self._rate_hz
-        beats = find_beats(self._recent, self._rate_hz, self._method)
-        intervals_s = beat_intervals(beats.r_s, beats.good, self._recent, self._rate_hz)
-        self._beats = Beats(
-            *(getattr(beats, f.name) + start_s for f in fields(Beats)[:9]), beats.good
-        )
-        r_s = self._beats.r_s
-        if not len(r_s) or now_s - r_s[-1] > LONGEST_WAIT_S:
-            newest = self._recent[-round(2 * self._rate_hz) :]
-            return Reading(now_s, None, why_no_beats(newest, self._rate_hz))
-        rate = float(window_rates(r_s, intervals_s, np.array([now_s - WINDOW_S]))[0])
-        if math.isnan(rate):
+        beats = self._beats = find_beats(self._recent, self._rate_hz, self._method, (), start_s)
+        if not len(beats) or now_s - beats.r_s[-1] > LONGEST_WAIT_S:
+            newest = self._recent[-round(_NEWEST_S * self._rate_hz) :]
+            reason = why_no_beats(newest, self._rate_hz)
+            starting = reason is Reason.NO_BEATS and now_s <= LONGEST_WAIT_S
+            return Reading(now_s, None, Reason.SEARCHING if starting else reason)
+        intervals_s = beat_intervals(beats.r_s - start_s, beats.good, self._recent, self._rate_hz)
+        rate = window_rates(beats.r_s, intervals_s, np.array([now_s - WINDOW_S]), WINDOW_S)[0]
+        if len(beats) < _FEWEST_BEATS:
             return Reading(now_s, None, Reason.SEARCHING)
-        return Reading(now_s, rate, None)
+        if math.isnan(rate):
+            return Reading(now_s, None, Reason.NOISY)
+        return Reading(now_s, float(rate), None)

@@ -1,10 +1,13 @@
 """Spans in which an accelerometer shows movement that may disturb the ECG."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from dsp.arrays import Floats, true_runs
+from dsp.arrays import Bools, Floats, true_runs
 from dsp.filters import bridge_gaps, butterworth, moving_average
-from ecg.results import Reason, Span
+from dsp.spans import Span
+from ecg.results import Reason
 
 _GRAVITY_HZ = 0.3  # gravity and slow changes of posture lie below
 _WINDOW_S = 1.0  # a step or a turn
@@ -27,7 +30,7 @@ def motion_spans(acc: Floats, rate_hz: float) -> list[Span]:
     return [Span(a, b, Reason.MOTION) for a, b in (true_runs(moving) / rate_hz).tolist()]
 
 
-def within(spans: list[Span], times_s: Floats) -> "np.typing.NDArray[np.bool_]":
+def within(spans: Sequence[Span], times_s: Floats) -> Bools:
     """Which times lie in any of the spans, which are in order and apart."""
     edges_s = [edge_s for span in spans for edge_s in (span.start_s, span.end_s)]
     return np.asarray(np.searchsorted(edges_s, times_s, side="right") % 2 == 1)

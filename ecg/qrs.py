@@ -1,88 +1,127 @@
-"""The default R detector: weigh each burst of QRS energy, then pick the likeliest series."""
+"""The default R detector: weigh each burst of QRS energy, then pick the likeliest series.
 
-import math
+Evidence and costs are on one scale, the logarithm of a size over its threshold. Every size is
+relative to the beats around it, so the lead's unit and polarity do not matter.
+"""
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import signal
 
 from dsp.arrays import Floats, Ints
-from ecg.complexes import REFRACTORY_S, Complexes, likeness, running_median
+from ecg.complexes import REFRACTORY_S, Complexes, likeness, running_median, unit_rows, usual_size
 
-P = dict(
-    share=0.3,
-    over=2.2,
-    wl=2.0,
-    l0=0.75,
-    wr=0.5,
-    cap=0.7,
-    sure=0.5,
-    wt=1.0,
-    ts=0.4,
-    tr=0.6,
-    top=0.8,
-    lf=3.0,
-)
+# Shares of the usual beat's size. P and T waves can be as large as a QRS but are never as
+# sharp; a ventricular beat is blunt but large.
+_CANDIDATE_SHARE = 0.08
+_SHARP_SHARE = 0.28
+_BULK_SHARE, _BULK_ENERGY_SHARE = 0.5, 0.2
+_MODEL_SHARE = 0.5
+_OVER_FLOOR = 1.8  # the peaks of plain noise reach about this far above its floor
+_ALIKE = 0.75  # the correlation with other beats that speaks neither for nor against
+_MOST_UNLIKE = 0.4
+_NOISY_CONTRAST = 4.0  # beat over floor; in a cleaner lead an odd shape is an ectopic beat
+_HOPELESS, _LIKELY = -1.0, 0.3
+_WEAKER = 0.8  # of a close neighbour's sharpness; such a burst may be its P or T wave
+
+_RHYTHM_COST = 0.6  # of an interval half or twice the usual, or worse
+_RHYTHM_CONTRAST = 10.0  # in a cleaner lead that cost falls ...
+_LEAST_RHYTHM_SHARE = 0.3  # ... to this share, so that early beats are believed
+_T_WAVE_S, _T_WAVE_SHARPNESS, _T_WAVE_COST = 0.38, 0.4, 1.5
+_CROWDED_S, _CROWDED_SHARE = 0.32, 0.7  # few beats come sooner, unless the rhythm is fast
+_CROWDED_COST_PER_S = 20.0
+_LOOK_BACK = 4  # candidates; any earlier one is reached at the full cost of rhythm
 
 
 def find_beats(lead: Complexes) -> Ints:
     """The sample of each beat's main deflection."""
-    rate_hz = lead.energy_rate_hz
-    peaks = (
-        signal.find_peaks(np.r_[0, lead.energy, 0], distance=round(REFRACTORY_S * rate_hz))[0] - 1
-    )
-    height = lead.energy[peaks]
-    level = _qrs_level(lead.energy, rate_hz, peaks)
-    keep = height > 0.08 * level
-    peaks, height, level = peaks[keep], height[keep], level[keep]
-    at = lead.deflections(peaks * lead.step)
+    at, energy, level = _candidates(lead)
     if len(at) < 2:
         return at
-    floor = running_median(lead.floor(at), 3)
-    models = np.flatnonzero(height > P["sure"] * level)
-    alike = likeness(lead.shapes(at), at, models, 6)[:, :2].mean(axis=1)
-    threshold = np.clip(P["over"] * floor, P["share"] * level, P["top"] * level)
-    evidence = np.log(np.minimum(height, level) / threshold) + P["wl"] * np.maximum(
-        alike - P["l0"], -0.4
-    )
     times_s = at / lead.rate_hz
-    likely = times_s[evidence > 0.3]
-    if len(likely) < 2:
-        return at[evidence > 0]
-    usual_s = np.interp(times_s, likely[1:], running_median(np.diff(likely), 11).clip(0.25))
-    keep = evidence > -1
-    at = at[keep]
-    return at[_best_series(times_s[keep], evidence[keep], height[keep], usual_s[keep])]
+    rows = lead.rows(at)
+    shapes = unit_rows(rows)
+    core = rows.shape[1] // 5
+    sharpness = np.linalg.norm(np.diff(rows[:, core:-core], 2), axis=1)
+    bulk = np.einsum("ij,ij->i", rows, shapes)
+    sharp_share = sharpness / usual_size(sharpness, times_s)
+    blunt = np.minimum(
+        bulk / usual_size(bulk, times_s) / _BULK_SHARE, energy / level / _BULK_ENERGY_SHARE
+    )
+    size = np.maximum(sharp_share / _SHARP_SHARE, blunt)
+    floor = running_median(lead.floor(at), 3)
+    noise = floor / level
+    alike = likeness(shapes, np.flatnonzero(sharp_share > _MODEL_SHARE))[:, :2].mean(axis=1)
+    evidence = np.log(np.minimum(size, energy / floor / _OVER_FLOOR).clip(1e-9)) + np.maximum(
+        alike - _ALIKE, -_MOST_UNLIKE * np.minimum(1, _NOISY_CONTRAST * noise)
+    )
+    keep = evidence > _HOPELESS
+    at, times_s, evidence = at[keep], times_s[keep], evidence[keep]
+    rhythm_cost = _RHYTHM_COST * np.clip(_RHYTHM_CONTRAST * noise[keep], _LEAST_RHYTHM_SHARE, 1)
+    costs = _link_costs(times_s, evidence, sharpness[keep], rhythm_cost)
+    return at[_best_series(evidence, costs, rhythm_cost)]
 
 
-def _qrs_level(energy: Floats, rate_hz: float, at: Ints) -> Floats:
-    block = round(0.5 * rate_hz)
-    tops = np.maximum.reduceat(energy, np.arange(0, len(energy), block))
-    tops = ndimage.maximum_filter1d(tops, 4)
-    return running_median(tops, 21)[at // block]
+def _candidates(lead: Complexes) -> tuple[Ints, Floats, Floats]:
+    """Each burst's sample and energy, and the energy of the beats around it."""
+    rate_hz = lead.energy_rate_hz
+    padded = np.pad(lead.energy, 1)  # a beat at either end is a peak too
+    peaks = signal.find_peaks(padded, distance=round(REFRACTORY_S * rate_hz))[0] - 1
+    energy = lead.energy[peaks]
+    level = usual_size(energy, peaks / rate_hz)
+    keep = energy > _CANDIDATE_SHARE * level
+    return lead.deflections(peaks[keep] * lead.step), energy[keep], level[keep]
 
 
-def _best_series(times_s: Floats, evidence: Floats, height: Floats, usual_s: Floats) -> list[int]:
-    t, e, h, u = times_s.tolist(), evidence.tolist(), height.tolist(), usual_s.tolist()
-    wr, cap, wt, ts, tr = P["wr"], P["cap"], P["wt"], P["ts"], P["tr"]
-    score, back = [], []
-    for i in range(len(t)):
-        best, link = 0.0, -1
-        for j in range(i - 1, max(-1, i - 8), -1):
-            if score[j] <= best:
-                continue
-            d = t[i] - t[j]
-            if d < REFRACTORY_S:
-                continue
-            cost = wr * min(abs(math.log(d / u[i])), cap) / cap
-            if d < ts and min(h[i], h[j]) < tr * max(h[i], h[j]):
-                cost += wt
-            if score[j] - cost > best:
-                best, link = score[j] - cost, j
-        score.append(best + e[i] + P.get("b", 0.2))
-        back.append(link)
-    i = int(np.argmax(score))
-    path = []
-    while i >= 0:
-        path.append(i)
-        i = back[i]
-    return path[::-1]
+def _usual_interval_s(times_s: Floats, evidence: Floats, sharpness: Floats) -> Floats:
+    """The median interval around each candidate, between those that are no P or T wave."""
+    strength = np.where(evidence > _LIKELY, sharpness, 0)
+    close = np.diff(times_s) < _T_WAVE_S
+    plain = strength > 0
+    plain[1:] &= ~(close & (strength[1:] < _WEAKER * strength[:-1]))
+    plain[:-1] &= ~(close & (strength[:-1] < _WEAKER * strength[1:]))
+    plain_s = times_s[plain]
+    if len(plain_s) < 2:
+        return np.ones(len(times_s))
+    usual_s = running_median(np.diff(plain_s), 11).clip(REFRACTORY_S)
+    return np.asarray(np.interp(times_s, plain_s[1:], usual_s))
+
+
+def _link_costs(
+    times_s: Floats, evidence: Floats, sharpness: Floats, rhythm_cost: Floats
+) -> Floats:
+    """What it costs for each candidate to follow each of the few before it, nearest first."""
+    usual_s = _usual_interval_s(times_s, evidence, sharpness)[:, None]
+    before = (np.arange(len(times_s))[:, None] - np.arange(1, _LOOK_BACK + 1)).clip(0)
+    interval_s = (times_s[:, None] - times_s[before]).clip(1e-3)
+    costs = rhythm_cost[:, None] * np.minimum(abs(np.log2(interval_s / usual_s)), 1)
+    blunter = sharpness[:, None] < _T_WAVE_SHARPNESS * sharpness[before]
+    costs += _T_WAVE_COST * (blunter & (interval_s < _T_WAVE_S))
+    early_s = np.minimum(_CROWDED_S, _CROWDED_SHARE * usual_s) - interval_s
+    costs += _CROWDED_COST_PER_S * early_s.clip(0)
+    return np.where(interval_s < REFRACTORY_S, np.inf, costs)
+
+
+def _best_series(evidence: Floats, costs: Floats, far_costs: Floats) -> list[int]:
+    """The candidates whose evidence, less the costs of their links, is greatest (Viterbi)."""
+    scores: list[float] = []
+    links: list[int] = []
+    leader, leader_score = -1, 0.0  # the best series that ends before the look-back
+    rows = zip(evidence.tolist(), costs.tolist(), far_costs.tolist(), strict=True)
+    for index, (gain, row, far_cost) in enumerate(rows):
+        far = index - _LOOK_BACK - 1
+        if far >= 0 and scores[far] > leader_score:
+            leader, leader_score = far, scores[far]
+        link, best = (leader, leader_score - far_cost) if leader_score > far_cost else (-1, 0.0)
+        earlier = index
+        for cost in row[:index]:
+            earlier -= 1
+            if scores[earlier] - cost > best:
+                link, best = earlier, scores[earlier] - cost
+        scores.append(best + gain)
+        links.append(link)
+    series = []
+    index = int(np.argmax(scores)) if max(scores, default=0) > 0 else -1
+    while index >= 0:
+        series.append(index)
+        index = links[index]
+    return series[::-1]

@@ -1,25 +1,92 @@
-"""Whether what a detector found is a heartbeat at all, and why a stretch has none."""
+"""Whether what a detector found is a heartbeat at all, and why a stretch has none.
+
+Any detector finds peaks in noise. What noise does not do is repeat half a second of the same
+slopes again and again, above a quiet floor.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from dsp.arrays import Bools, Floats, Ints
 from dsp.filters import MAINS_HZ
-from ecg.complexes import Complexes, likeness, running_median
+from ecg.complexes import Complexes, cut, likeness, running_median, unit_rows
 from ecg.results import Reason
+
+_BEFORE_S, _AFTER_S = 0.2, 0.3  # from the P wave to the T wave
+_SERIES = 15  # beats
+_ALIKE = 0.8  # the median correlation of electrode noise, the most ECG-like, stays below
+_FAIRLY_ALIKE = 0.65  # enough where the rhythm is steady too, or the contrast high
+_STEADY_CHANGE = 0.06  # median share by which an interval differs from the last
+_FAINTLY_ALIKE = 0.5  # that of white and muscle noise stays below
+_LEAST_CONTRAST = 2.2  # a complex's energy over the floor; steady hum has 1, white noise 2
+_PLAIN_CONTRAST = 6.0  # so far above the floor, an odd shape is an ectopic beat
+_HIGH_CONTRAST = 10.0  # more than electrode noise keeps up
+_SHORT_CLIP_S = 4.0  # may hold no two beats alike
+_NEXT_BEAT_S = 2.0
+_NOISY_SPELL_S = 20.0  # beats are followed through noise this long, but not into a lost lead
+_FLICKER_LEVELS = 3  # a converter's last bit moves between so many values
+_STEP_SHARE = 0.85  # of its height; a QRS returns nearer to the level it left
+_TYPICAL_RANK = 4  # like five of twelve neighbours, which an ectopic beat in trigeminy is not
 
 _MAINS_WIDTH_HZ = 2.0
 _MAINS_SHARE = 0.7  # of the power; the rest may be its harmonics and amplifier noise
 _LOOK_S = 4.0
 
 
-def judge(lead: Complexes, at: Ints) -> tuple[Bools, Bools]:
-    """Which detections belong to a heartbeat, and which of those are clear of noise."""
+@dataclass(frozen=True)
+class Peaks:
+    """R peaks, and how far each is to be trusted."""
+
+    r_s: Floats
+    good: Bools  # clear of noise
+    repeats: Bools  # some beats around have its shape
+    typical: Bools  # many have, so it is no ectopic beat
+
+
+def judge(lead: Complexes, at: Ints) -> Peaks:
+    """Keep the detections that belong to a heartbeat."""
+    reach = round(_BEFORE_S * lead.energy_rate_hz) * lead.step
+    raw = np.sort(cut(lead.values, at, reach, reach, lead.step), axis=1)
+    at = at[np.count_nonzero(np.diff(raw), axis=1) >= _FLICKER_LEVELS]
+    times_s = lead.times_s(at)
     if not len(at):
-        return np.zeros(0, bool), np.zeros(0, bool)
+        none = np.zeros(0, bool)
+        return Peaks(times_s, none, none, none)
     contrast = lead.height(at) / lead.floor(at)
-    alike = likeness(lead.shapes(at), at, np.arange(len(at)), 6)[:, 0]
-    real = (running_median(contrast, 15) > 3) & (running_median(alike, 15) > 0.85)
-    return real, real & ((contrast > 5) | (alike > 0.9))
+    slopes = np.diff(cut(lead.smooth, at, reach, round(_AFTER_S * lead.rate_hz), lead.step))
+    table = likeness(unit_rows(slopes), np.arange(len(at)))
+    others = max(1, (len(at) - 1) // 2)
+    alike = table[:, : min(3, others)].mean(axis=1)
+    usual = running_median(alike, _SERIES)
+    rows = lead.rows(at)
+    step = abs(rows[:, -1] - rows[:, 0]) / np.ptp(rows, axis=1).clip(1e-300)
+    usual_contrast = running_median(contrast, _SERIES)
+    possible = (usual_contrast > _LEAST_CONTRAST) & (running_median(step, _SERIES) < _STEP_SHARE)
+    needed = np.where(_steady(times_s) | (usual_contrast > _HIGH_CONTRAST), _FAIRLY_ALIKE, _ALIKE)
+    good = possible & (usual > needed) & ((alike > needed) | (contrast > _PLAIN_CONTRAST))
+    since_s, until_s = _waits_s(times_s, good)
+    followed = (np.minimum(since_s, until_s) < _NEXT_BEAT_S) | (since_s + until_s < _NOISY_SPELL_S)
+    real = good | (followed & possible & (usual > _FAINTLY_ALIKE))
+    if len(at) <= 2 and len(lead.values) < _SHORT_CLIP_S * lead.rate_hz:
+        real |= (step < _STEP_SHARE / 2) & (contrast > _HIGH_CONTRAST)
+    typical = table[:, min(_TYPICAL_RANK, others - 1)] > _FAINTLY_ALIKE
+    return Peaks(times_s[real], good[real], alike[real] > _ALIKE, typical[real])
+
+
+def _steady(times_s: Floats) -> Bools:
+    """Where the peaks keep time as noise never does."""
+    if len(times_s) < _SERIES / 2:
+        return np.zeros(len(times_s), bool)
+    change = abs(np.diff(np.log(np.diff(times_s).clip(1e-3))))
+    return np.pad(running_median(change, _SERIES) < _STEADY_CHANGE, 1, mode="edge")
+
+
+def _waits_s(times_s: Floats, marked: Bools) -> tuple[Floats, Floats]:
+    """The time since the last marked beat, and until the next."""
+    last_s = np.maximum.accumulate(np.where(marked, times_s, -np.inf))
+    next_s = np.minimum.accumulate(np.where(marked, times_s, np.inf)[::-1])[::-1]
+    return times_s - last_s, next_s - times_s
 
 
 def why_no_beats(values: Floats, rate_hz: float) -> Reason:
@@ -29,7 +96,7 @@ def why_no_beats(values: Floats, rate_hz: float) -> Reason:
     present = np.isfinite(values)
     if present.sum() <= len(values) / 2:
         return Reason.NO_SIGNAL
-    if np.ptp(values[present]) == 0:
+    if len(np.unique(values[present])) <= _FLICKER_LEVELS:
         return Reason.FLAT
     values = np.where(present, values - values[present].mean(), 0)
     power = abs(np.fft.rfft(values * np.hanning(len(values)))) ** 2

@@ -1,12 +1,13 @@
 """What ECG analysis gives: beats, readings and whole analyses."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from functools import cached_property
 
 from dsp.arrays import Bools, Floats
 from dsp.intervals import Variability
+from dsp.spans import Span
 from ecg.lead import monitor_trace
 
 
@@ -18,6 +19,7 @@ class Reason(StrEnum):
     MAINS = "Mains hum: check the electrodes"
     NO_BEATS = "No heartbeat found"
     NOISY = "Too noisy"
+    FEW_BEATS = "Too few beats"
     MOTION = "Hold still"
     SEARCHING = "Finding the heartbeat"
 
@@ -36,9 +38,13 @@ class Beats:
     t_peak_s: Floats
     t_end_s: Floats
     good: Bools  # clear enough of noise for rates and durations to be taken from it
+    typical: Bools  # shaped like many of the beats around, as a ventricular beat is not
 
     def __len__(self) -> int:
         return len(self.r_s)
+
+    def __getitem__(self, which: Bools) -> "Beats":
+        return Beats(*(getattr(self, column.name)[which] for column in fields(self)))
 
 
 @dataclass(frozen=True)
@@ -48,15 +54,6 @@ class Reading:
     time_s: float
     heart_rate_bpm: float | None
     reason: str | None
-
-
-@dataclass(frozen=True)
-class Span:
-    """A stretch of time that gave no heart rate."""
-
-    start_s: float
-    end_s: float
-    reason: str
 
 
 @dataclass(frozen=True)
