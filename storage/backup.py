@@ -11,12 +11,27 @@ from pathlib import Path
 from storage import folder as folders
 from storage.database import connect
 from storage.errors import StoreDamaged, StoreError, damaged, explained
-from storage.migrate import format_of, upgrade
+from storage.migrate import APPLICATION_ID, format_of, upgrade
 from storage.packing import check_blocks
 
 COPIES_KEPT = 3  # of each kind of automatic copy; a store can be gigabytes
-_SQLITE_MAGIC = b"SQLite format 3\0"
+SUFFIX = ".dicrote"
+_APPLICATION_ID_AT = 68  # in the header of an SQLite file
 _SIDE_FILES = ("-wal", "-shm", "-journal")
+
+
+def backup_name() -> str:
+    return f"dicrote-{datetime.now():%Y-%m-%d}{SUFFIX}"
+
+
+def looks_like_backup(file: Path) -> bool:
+    """Whether its header says that it is one of our stores."""
+    try:
+        with file.open("rb") as opened:
+            opened.seek(_APPLICATION_ID_AT)
+            return int.from_bytes(opened.read(4)) == APPLICATION_ID
+    except OSError as error:
+        raise StoreError(f"Cannot read {file}: {error.strerror or 'it is not a file'}.") from error
 
 
 def write_backup(store_path: Path, target: Path) -> None:
@@ -43,7 +58,7 @@ def keep_copy(store_path: Path, occasion: str) -> Path:
     """Back the store up into its own folder, ahead of a change to all of it."""
     target = _copy_path(store_path, occasion)
     write_backup(store_path, target)
-    for old in sorted(target.parent.glob(f"{occasion}-*.dicrote"), key=os.path.getmtime)[
+    for old in sorted(target.parent.glob(f"{occasion}-*{SUFFIX}"), key=os.path.getmtime)[
         :-COPIES_KEPT
     ]:
         if old != target:  # the clock may have been set back
@@ -57,7 +72,8 @@ def restore(store_path: Path, backup: Path) -> Path | None:
     The backup is checked and migrated on a copy. It then enters the store in one transaction,
     so a kill at any moment leaves either all of the old data or all of the new.
     """
-    _check_kind(backup)
+    if not looks_like_backup(backup):
+        raise StoreError(f"{backup} is not a Dicrote backup. Nothing changed.")
     with explained(store_path), _scratch(store_path.with_name("restoring.part")) as part:
         for original, copy in zip(
             _with_side_files(backup)[:2], _with_side_files(part), strict=False
@@ -82,21 +98,11 @@ def check_integrity(connection: sqlite3.Connection, name: Path) -> None:
         raise damaged(name)
 
 
-def _check_kind(backup: Path) -> None:
-    try:
-        with backup.open("rb") as file:
-            magic = file.read(len(_SQLITE_MAGIC))
-    except OSError as error:
-        raise StoreError(f"Cannot read {backup}: {error.strerror}.") from error
-    if magic != _SQLITE_MAGIC:
-        raise StoreError(f"{backup} is not a Dicrote backup. Nothing changed.")
-
-
 def _check_content(copy: Path, name: Path) -> None:
     try:
         with explained(copy), closing(connect(copy)) as connection:
             if format_of(connection, name) is None:
-                raise StoreError(f"{name} is not a Dicrote backup. Nothing changed.")
+                raise damaged(name)
             check_integrity(connection, name)
             check_blocks(connection)
             connection.execute("PRAGMA journal_mode = DELETE")
@@ -123,7 +129,7 @@ def _copy(source_path: Path, target: sqlite3.Connection) -> None:
 def _copy_path(store_path: Path, occasion: str) -> Path:
     folder = store_path.with_name("backups")
     folder.mkdir(folders.PRIVATE_FOLDER, exist_ok=True)
-    return folder / f"{occasion}-{datetime.now():%Y%m%d-%H%M%S-%f}.dicrote"
+    return folder / f"{occasion}-{datetime.now():%Y%m%d-%H%M%S-%f}{SUFFIX}"
 
 
 @contextmanager

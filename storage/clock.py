@@ -14,10 +14,9 @@ import tzlocal
 from numpy.typing import NDArray
 
 from storage.periods import Period
-from storage.records import Array
+from storage.records import YEARS, Array
 
 DAY_MS = 86_400_000
-YEARS = range(1900, 2200)  # anything else is a slip of the hand or an unset clock
 _ZONE_STEP_MS = 900_000  # zones change their offset on a quarter of an hour
 _EPOCH = datetime(1970, 1, 1)
 _MS = timedelta(milliseconds=1)

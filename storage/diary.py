@@ -82,10 +82,13 @@ class Diary:
         quantities: Collection[str] | None = None,
         limit: int | None = None,
         offset: int = 0,
+        tagged: bool = False,
     ) -> list[Entry]:
-        """The entries that hold any of `quantities`, the newest first."""
+        """The entries that hold any of `quantities`, the newest first; or only those with a tag."""
         newest_first = (col(EntryRow.utc_ms).desc(), col(EntryRow.id).desc())
         query = _matching(profile_id, period, quantities).order_by(*newest_first)
+        if tagged:
+            query = query.where(col(EntryRow.tag) != "")
         with self._database.read() as session:
             return _load(session, query.limit(limit).offset(offset))
 

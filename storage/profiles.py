@@ -9,11 +9,10 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 from sqlmodel import col
 
-from storage.clock import YEARS
 from storage.database import Database, existing
 from storage.errors import StoreError
 from storage.folder import is_claimed, recording_claim
-from storage.records import Profile
+from storage.records import YEARS, Profile
 from storage.settings import Settings
 from storage.tables import ProfileRow, RecordingRow
 

@@ -19,6 +19,7 @@ Array: TypeAlias = "NDArray[np.float64]"
 Json: TypeAlias = Any  # whatever json.dumps takes
 
 MANUAL = "manual"  # the source of what a person typed
+YEARS = range(1900, 2200)  # anything else is a slip of the hand or an unset clock
 
 
 @dataclass(frozen=True)

@@ -37,22 +37,22 @@ class Statistics:
 
         Steps add up within a day; their longer buckets and `overall` are over daily totals.
         """
-        step_ms = DAY_STEP_MS if period.days == 1 else clock.DAY_MS
-        from_trends = _within_day if period.days == 1 else _from_summaries
         with self._database.read() as session:
-            entered, sources = _from_diary(session, profile_id, quantity, period, step_ms)
-            recorded, more_sources = from_trends(session, profile_id, quantity, period)
-        buckets = _pooled([*entered, *recorded], lambda bucket: (bucket.start, bucket.length))
-        whole = (datetime.combine(period.first, time()), timedelta(period.days))
-        overall = _pooled(buckets, lambda _: whole)
-        if QUANTITIES[quantity].counted:
-            buckets = [_total(bucket) for bucket in buckets]
-            by_day = [_total(bucket) for bucket in overall] if period.days == 1 else buckets
-            overall = _pooled(by_day, lambda _: whole)
+            buckets, sources = _buckets(session, profile_id, quantity, period, clock.DAY_MS)
+            overall = _overall(buckets, period)
+            if period.days == 1:
+                buckets, _ = _buckets(session, profile_id, quantity, period, DAY_STEP_MS)
         if period.days > MAX_DAILY_DAYS:
             buckets = _pooled(buckets, _month)
-        all_sources = tuple(sorted(sources | more_sources))
-        return Series(quantity, tuple(buckets), next(iter(overall), None), all_sources)
+        return Series(quantity, tuple(buckets), overall, tuple(sorted(sources)))
+
+    def overall(self, profile_id: int, period: Period) -> dict[str, Bucket]:
+        """`Series.overall` of each quantity that has values in the period."""
+        with self._database.read() as session:
+            days = {
+                n: _buckets(session, profile_id, n, period, clock.DAY_MS)[0] for n in QUANTITIES
+            }
+        return {name: whole for name in days if (whole := _overall(days[name], period))}
 
     def extent(self, profile_id: int, quantity: str | None = None) -> Period | None:
         """From the first day with a value of this quantity, or of any, to the last."""
@@ -66,6 +66,23 @@ class Statistics:
                         found = session.scalars(query.order_by(order))
                         days += [clock.wall_time(each * unit_ms).date() for each in found]
         return Period(min(days), max(days)) if days else None
+
+
+def _buckets(
+    session: Session, profile_id: int, quantity: str, period: Period, step_ms: int
+) -> _Found:
+    from_trends = _from_summaries if step_ms == clock.DAY_MS else _within_day
+    entered, sources = _from_diary(session, profile_id, quantity, period, step_ms)
+    recorded, more_sources = from_trends(session, profile_id, quantity, period)
+    buckets = _pooled([*entered, *recorded], lambda bucket: (bucket.start, bucket.length))
+    if QUANTITIES[quantity].counted:
+        buckets = [_total(bucket) for bucket in buckets]
+    return buckets, sources | more_sources
+
+
+def _overall(days: list[Bucket], period: Period) -> Bucket | None:
+    whole = (datetime.combine(period.first, time()), timedelta(period.days))
+    return next(iter(_pooled(days, lambda _: whole)), None)
 
 
 def _from_diary(

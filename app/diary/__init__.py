@@ -1,0 +1,29 @@
+"""What the diary's numbers mean and how they read. Screens, commands and the report share it."""
+
+from app.diary.classes import Rating, body_mass_index, pressure_class, rate
+from app.diary.inputs import parse_day, parse_time
+from app.diary.overview import Fact, Overview, overview
+from app.diary.preferences import UNIT_CHOICES, Preferences
+from app.diary.topics import TOPICS, Topic, topic_of
+from app.diary.wording import entry_number, entry_text, period_text, when_text
+
+__all__ = [
+    "TOPICS",
+    "UNIT_CHOICES",
+    "Fact",
+    "Overview",
+    "Preferences",
+    "Rating",
+    "Topic",
+    "body_mass_index",
+    "entry_number",
+    "entry_text",
+    "overview",
+    "parse_day",
+    "parse_time",
+    "period_text",
+    "pressure_class",
+    "rate",
+    "topic_of",
+    "when_text",
+]

@@ -1,0 +1,69 @@
+"""A person's units, targets, and which topics and periods Statistics shows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Self
+
+from app.diary.topics import TOPICS, Topic
+from storage import Span
+from storage.quantities import QUANTITIES, Unit
+
+if TYPE_CHECKING:
+    from storage import Store
+
+UNIT_CHOICES: Mapping[str, tuple[str, ...]] = {
+    name: tuple(unit.symbol for unit in QUANTITIES[name].units[:2])
+    for name in ("weight", "height", "glucose", "temperature")
+}
+_KEY = "diary"
+
+
+@dataclass(frozen=True)
+class Preferences:
+    """Frozen: each `with_` method gives a changed copy, which `save` keeps."""
+
+    units: Mapping[str, str] = field(default_factory=dict)
+    shown: Mapping[str, bool] = field(default_factory=dict)  # by topic key or span; True if absent
+    targets: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    @classmethod
+    def load(cls, store: Store, profile_id: int) -> Self:
+        saved = store.profiles.settings(profile_id).get(_KEY, {})
+        return cls(*(saved.get(each.name, {}) for each in fields(cls)))
+
+    def save(self, store: Store, profile_id: int) -> None:
+        store.profiles.settings(profile_id).set(_KEY, asdict(self))
+
+    def unit(self, quantity: str) -> Unit:
+        return QUANTITIES[quantity].find_unit(self.units.get(quantity))
+
+    def shows(self, key: str) -> bool:
+        """Whether the topic with this key, or this span, is shown."""
+        return self.shown.get(key, True)
+
+    @property
+    def topics(self) -> list[Topic]:
+        return [topic for topic in TOPICS.values() if self.shows(topic.key)]
+
+    @property
+    def spans(self) -> list[Span]:
+        """The spans to offer: all of them if every one is switched off."""
+        return [span for span in Span if self.shows(span)] or list(Span)
+
+    def with_unit(self, quantity: str, symbol: str) -> Self:
+        unit = QUANTITIES[quantity].find_unit(symbol)
+        return replace(self, units={**self.units, quantity: unit.symbol})
+
+    def with_shown(self, key: str, shown: bool) -> Self:
+        return replace(self, shown={**self.shown, str(key): shown})
+
+    def with_target(self, quantity: str, target: tuple[float, float] | None) -> Self:
+        """Set the person's own range, in the stored unit; None brings back the usual one."""
+        others = {name: each for name, each in self.targets.items() if name != quantity}
+        if target is None:
+            return replace(self, targets=others)
+        if target[0] >= target[1]:
+            raise ValueError("The lower limit must be below the upper one")
+        return replace(self, targets={**others, quantity: target})
