@@ -14,14 +14,13 @@ class DriverOptions:
     family: str | None = None
     columns: tuple[str, ...] | None = None
     rate_hz: float | None = None
-    swap_red_ir: bool = False
 
 
 @dataclass(frozen=True)
 class LinkOptions:
     """Timeouts and back-off of a link."""
 
-    driver: DriverOptions = DriverOptions()  # noqa: RUF009  (frozen, so safe to share)
+    driver: DriverOptions = DriverOptions()
     give_up_s: float | None = None  # fail if there is no first connection by then; None: never
     search_s: float = 3.0  # one look for the device; other scans wait their turn meanwhile
     connect_s: float = 20.0  # connecting and discovering services; slow on Windows

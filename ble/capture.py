@@ -1,0 +1,131 @@
+"""Decoding captured notifications with the drivers that a link would use."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from bleak.uuids import normalize_uuid_str
+
+from ble.decoder import Decoder
+from ble.driver import Driver
+from ble.drivers.blood_pressure import IRREGULAR_PULSE
+from ble.drivers.heart_rate import HeartRate
+from ble.events import (
+    Answer,
+    Battery,
+    DeviceInfo,
+    Intervals,
+    Kind,
+    Measurement,
+    Reply,
+    Samples,
+    Skipped,
+    StreamInfo,
+    Vitals,
+)
+from ble.families import DRIVERS, HOUSEKEEPING
+from ble.options import DriverOptions
+
+Report = dict[str, object]
+
+# A capture has no arrival times, and drivers hold samples back until they know a rate.
+_ANY_RATE = DriverOptions(rate_hz=1.0)
+_KEYS = {
+    Kind.PRESSURE: {
+        "systolic": "systolic_mmhg",
+        "diastolic": "diastolic_mmhg",
+        "pulse": "heart_rate_bpm",
+    },
+    Kind.WEIGHT: {"weight": "weight_kg"},
+    Kind.GLUCOSE: {"glucose": "glucose_mmol_l"},
+    Kind.TEMPERATURE: {"temperature": "temperature_c"},
+    Kind.OXIMETRY: {"spo2": "spo2_pct", "heart_rate": "heart_rate_bpm"},
+}
+
+
+def decode(
+    characteristic: str, packets: Sequence[bytes], name: str = ""
+) -> tuple[Report, list[str]]:
+    """What the packets say, as JSON values, and the reason for each frame that was skipped.
+
+    Samples and intervals add up, and samples are in the wire's own counts. Of other values the
+    last counts. Raises ValueError for a characteristic that no driver reads.
+    """
+    try:
+        source = normalize_uuid_str(characteristic.lower().removeprefix("0x"))
+    except ValueError:
+        raise ValueError(f"{characteristic!r} is no UUID; give one such as 2a37") from None
+    kind = _driver(source, name)
+    decoder = Decoder([kind], name, _ANY_RATE)
+    outputs = [output for packet in packets for output in decoder.receive(source, packet, 0.0)]
+    outputs += decoder.lost("the capture ends")
+    skipped = [output.reason for output in outputs if isinstance(output, Skipped)]
+    return _report(outputs, kind), skipped
+
+
+def _driver(source: str, name: str) -> type[Driver]:
+    able = [kind for kind in DRIVERS + HOUSEKEEPING if source in kind.sources]
+    if not able:
+        raise ValueError(f"no driver reads characteristic {source}")
+    return next((kind for kind in able if kind.recognises(name, ())), able[-1])
+
+
+def _report(outputs: Iterable[object], kind: type[Driver]) -> Report:
+    report: Report = {}
+    lists: dict[str, list[object]] = {}
+    steps: dict[str, list[float]] = {}
+    for output in outputs:
+        match output:
+            case StreamInfo(stream, channels):
+                steps[stream] = [channel.step for channel in channels]
+            case Samples(stream, values, device_time):
+                rows = [list(map(_number, row)) for row in np.asarray(values / steps[stream])]
+                lists.setdefault("samples", []).extend(r if len(r) > 1 else r[0] for r in rows)
+                report |= {"time": device_time.isoformat()} if device_time else {}
+            case Vitals():
+                report |= _vitals(output, kind)
+                if kind is HeartRate:
+                    lists.setdefault("rr_ms", [])
+            case Intervals(intervals_s):
+                lists.setdefault("rr_ms", []).extend(_number(1000 * s, 1) for s in intervals_s)
+            case Measurement():
+                report |= _measurement(output)
+            case Battery(percent, bars):
+                report |= {"battery_level": bars} if percent is None else {"battery_pct": percent}
+            case DeviceInfo(fields) | Answer(fields):
+                report |= fields
+            case Reply(text):
+                lists.setdefault("text", []).append(text)
+    return report | lists
+
+
+def _vitals(vitals: Vitals, kind: type[Driver]) -> Report:
+    return {
+        key: _number(getattr(vitals, key))
+        for key in ("heart_rate_bpm", "spo2_pct", "perfusion_pct")
+        if key in kind.vitals or getattr(vitals, key) is not None
+    }
+
+
+def _measurement(reading: Measurement) -> Report:
+    digits = 2 if reading.kind is Kind.GLUCOSE else 3
+    keys = _KEYS[reading.kind]
+    report: Report = {key: _number(reading.values.get(name), digits) for name, key in keys.items()}
+    if "perfusion" in reading.values:
+        report["perfusion_pct"] = reading.values["perfusion"]
+    if reading.kind is Kind.PRESSURE:
+        report["map_mmhg"] = _number(reading.mean_pressure_mmhg)
+        report["irregular_pulse"] = IRREGULAR_PULSE in reading.notes
+    if reading.time or not reading.clock_set:
+        report["time"] = reading.time and reading.time.isoformat()
+    if not reading.clock_set or (reading.time and reading.kind is Kind.OXIMETRY):
+        report["clock_set"] = reading.clock_set
+    return report
+
+
+def _number(value: float | None, digits: int = 9) -> float | None:
+    """Whole numbers as integers, and NaN as None."""
+    if value is None or not math.isfinite(value):
+        return None
+    rounded = round(float(value), digits)
+    return int(rounded) if rounded.is_integer() else rounded

@@ -1,0 +1,1 @@
+"""One module for each device family; ble/families.py lists them."""

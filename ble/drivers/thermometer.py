@@ -1,0 +1,47 @@
+"""The standard Health Thermometer service. Only final readings count, not the running ones."""
+
+from enum import IntFlag
+
+from ble.driver import Driver, Output, within
+from ble.events import Kind, Measurement
+from ble.fields import Fields
+from ble.uuids import sig
+
+SERVICE, MEASUREMENT = sig(0x1809), sig(0x2A1C)
+_SITES = dict(
+    enumerate(("armpit", "body", "ear", "finger", "gut", "mouth", "rectum", "toe", "eardrum"), 1)
+)
+
+
+class Flags(IntFlag):
+    FAHRENHEIT = 1
+    TIME = 2
+    SITE = 4
+
+
+class Thermometer(Driver):
+    family = "sig_thermometer"
+    title = "Thermometer"
+    services = (SERVICE,)
+    sources = (MEASUREMENT,)
+    sleeps = True
+
+    def receive(self, source: str, data: bytes, arrival_s: float) -> list[Output]:
+        fields = Fields(data)
+        flags = Flags(fields.unsigned())
+        degrees = fields.float32()
+        if degrees is not None and Flags.FAHRENHEIT in flags:
+            degrees = round((degrees - 32) / 1.8, 2)
+        celsius = within(degrees, 0, 100)
+        time = fields.date_time() if Flags.TIME in flags else None
+        site = _SITES.get(fields.unsigned()) if Flags.SITE in flags else None
+        return [
+            Measurement(
+                Kind.TEMPERATURE,
+                {"temperature": celsius} if celsius else {},
+                time,
+                clock_set=Flags.TIME not in flags or time is not None,
+                failure=None if celsius else "Measurement failed",
+                notes=(site,) if site else (),
+            )
+        ]

@@ -1,0 +1,49 @@
+"""The standard Weight Scale service."""
+
+from enum import IntFlag
+
+from ble.driver import Driver, Output
+from ble.events import Kind, Measurement
+from ble.fields import Fields
+from ble.uuids import sig
+
+SERVICE, MEASUREMENT = sig(0x181D), sig(0x2A9D)
+STEP_KG = 0.005
+_POUND_STEP_KG = 0.01 * 0.45359237
+_COARSE_MODEL, _COARSE_STEP_KG = "WBE28", 0.05  # Renpho ES-WBE28
+_NO_WEIGHT = (0, 0xFFFF)
+_UNKNOWN_USER = 255
+
+
+class Flags(IntFlag):
+    IMPERIAL = 1
+    TIME = 2
+    USER = 4
+
+
+class WeightScale(Driver):
+    family = "sig_weight"
+    title = "Scale"
+    services = (SERVICE,)
+    sources = (MEASUREMENT,)
+    sleeps = True
+
+    def receive(self, source: str, data: bytes, arrival_s: float) -> list[Output]:
+        fields = Fields(data)
+        flags = Flags(fields.unsigned())
+        count = fields.unsigned(2)
+        time = fields.date_time() if Flags.TIME in flags else None
+        user = fields.unsigned() if Flags.USER in flags else _UNKNOWN_USER
+        step_kg = _COARSE_STEP_KG if _COARSE_MODEL in self.name.upper() else STEP_KG
+        weight_kg = count * (_POUND_STEP_KG if Flags.IMPERIAL in flags else step_kg)
+        failed = count in _NO_WEIGHT
+        return [
+            Measurement(
+                Kind.WEIGHT,
+                {} if failed else {"weight": round(weight_kg, 3)},
+                time,
+                clock_set=Flags.TIME not in flags or time is not None,
+                failure="Measurement failed" if failed else None,
+                user=None if user == _UNKNOWN_USER else user,
+            )
+        ]

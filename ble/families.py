@@ -1,0 +1,58 @@
+"""The list of drivers, and which of them a device needs."""
+
+from collections.abc import Collection
+
+from ble.driver import Driver
+from ble.drivers.berrymed import BerryMed
+from ble.drivers.blood_pressure import BloodPressure
+from ble.drivers.dicrote import Dicrote
+from ble.drivers.glucose import Glucose
+from ble.drivers.heart_rate import HeartRate
+from ble.drivers.housekeeping import BatteryLevel, Clock, Information
+from ble.drivers.jumper import Jumper
+from ble.drivers.pc60fw import Pc60fw
+from ble.drivers.polar import Polar
+from ble.drivers.pulse_oximeter import PulseOximeter
+from ble.drivers.serial_text import SerialText
+from ble.drivers.thermometer import Thermometer
+from ble.drivers.viatom import Viatom
+from ble.drivers.weight import WeightScale
+
+# The most particular first: the first that recognises a device names its family.
+DRIVERS: tuple[type[Driver], ...] = (
+    Dicrote,
+    Polar,
+    Viatom,
+    Pc60fw,
+    BerryMed,
+    Jumper,
+    PulseOximeter,
+    BloodPressure,
+    Glucose,
+    WeightScale,
+    Thermometer,
+    HeartRate,
+    SerialText,
+)
+HOUSEKEEPING: tuple[type[Driver], ...] = (Clock, BatteryLevel, Information)
+FAMILIES = {driver.family: driver.title for driver in DRIVERS}
+
+
+def recognise(name: str, services: Collection[str]) -> str | None:
+    """The family that an advertisement suggests; only discovery confirms it."""
+    return next((driver.family for driver in DRIVERS if driver.recognises(name, services)), None)
+
+
+def drivers_for(
+    name: str, services: Collection[str], offered: Collection[str], family: str | None
+) -> list[type[Driver]]:
+    """The drivers for a connected device's characteristics; `family` is the user's choice."""
+    usable = [driver for driver in DRIVERS if any(uuid in offered for uuid in driver.sources)]
+    chosen = [driver for driver in usable if driver.family == family]
+    for driver in usable:
+        taken = {uuid for other in chosen for uuid in other.sources}
+        # Many devices have a serial service on the side, for updates: that is no text board.
+        aside = driver is SerialText and bool(chosen)
+        if driver.recognises(name, services) and taken.isdisjoint(driver.sources) and not aside:
+            chosen.append(driver)
+    return chosen

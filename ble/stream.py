@@ -1,0 +1,101 @@
+"""A driver's outgoing stream: announced once, with its gaps, at a stated or a measured rate."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ble.events import Channel, Event, Gap, Rows, Samples, Skipped, StreamInfo
+
+FIRST_MEASURE_S = 3.0  # arrivals are good to about 15 ms at best, so this gives about 0.5 %
+REMEASURE_S = 20.0
+RATE_CHANGE = 0.02  # a smaller change moves a heart rate by under 2 bpm: not worth a new stream
+MOST_HELD_ROWS = 20_000  # twice what the fastest MAX30102 sends while its rate is measured
+
+
+def arrival_rate_hz(arrivals_s: Sequence[float], counts: Sequence[int]) -> float | None:
+    """Samples a second, from how many had come by each arrival.
+
+    Packets are often late and never early, so the line goes through the promptest arrival of
+    the first third and that of the last third. A backlog or a busy host then does not bend it.
+    """
+    times_s, totals = np.asarray(arrivals_s), np.asarray(counts)
+    third = max(1, len(times_s) // 3)
+    first, last = 0, len(times_s) - 1
+    for _ in range(3):
+        if times_s[last] <= times_s[first]:
+            return None
+        rate_hz = (totals[last] - totals[first]) / (times_s[last] - times_s[first])
+        lateness_s = times_s - totals / rate_hz
+        first = int(np.argmin(lateness_s[:third]))
+        last = len(times_s) - third + int(np.argmin(lateness_s[-third:]))
+    return round(float(rate_hz), 2) or None
+
+
+class Stream:
+    """With no `rate_hz`, rows are held back until their arrivals have shown the rate."""
+
+    def __init__(self, name: str, channels: Sequence[Channel], rate_hz: float | None) -> None:
+        self._name = name
+        self._channels = tuple(channels)
+        self._steps = np.array([channel.step for channel in channels])
+        self._measuring = rate_hz is None
+        self.rate_hz = rate_hz
+        self._announced = False
+        self._broken = False  # a gap of unknown length is open
+        self._held: list[Event] = []
+        self._arrivals_s: list[float] = []
+        self._counts: list[int] = []
+        self._count = 0
+
+    def push(self, counts: ArrayLike, arrival_s: float, at: datetime | None = None) -> list[Event]:
+        """Rows of wire counts; `at` is the device's clock at the last of them."""
+        values: Rows = np.asarray(counts, dtype=np.float64).reshape(-1, len(self._steps))
+        if not len(values):
+            return []
+        self._broken = False
+        self._held.append(Samples(self._name, values * self._steps, at))
+        if self._measuring:
+            self._measure(len(values), arrival_s)
+        if self.rate_hz is None:
+            overfull = self._count > MOST_HELD_ROWS
+            return self.gap("the rate could not be measured") if overfull else []
+        events, self._held = self._held, []
+        if not self._announced:
+            self._announced = True
+            events.insert(0, StreamInfo(self._name, self._channels, self.rate_hz))
+        return events
+
+    def gap(self, reason: str, missing: int | None = None) -> list[Event]:
+        """Rows were lost here; None if nobody knows how many."""
+        if missing is None:
+            self._restart_measuring()
+            if self._held:
+                self._held = []
+                return [Skipped(f"samples of unknown rate: {reason}")]
+        else:
+            self._count += missing
+        gap = Gap(self._name, missing, reason)
+        if self._held and self._count <= MOST_HELD_ROWS:
+            self._held.append(gap)
+        if not self._announced or self._broken:
+            return []
+        self._broken = missing is None
+        return [gap]
+
+    def _measure(self, rows: int, arrival_s: float) -> None:
+        self._count += rows
+        self._arrivals_s.append(arrival_s)
+        self._counts.append(self._count)
+        needed_s = FIRST_MEASURE_S if self.rate_hz is None else REMEASURE_S
+        if arrival_s - self._arrivals_s[0] >= needed_s:
+            rate_hz = arrival_rate_hz(self._arrivals_s, self._counts)
+            if rate_hz and abs(rate_hz - (self.rate_hz or 0)) > RATE_CHANGE * rate_hz:
+                self.rate_hz, self._announced = rate_hz, False
+            self._restart_measuring()
+        elif self.rate_hz and len(self._counts) > MOST_HELD_ROWS:
+            self._restart_measuring()
+
+    def _restart_measuring(self) -> None:
+        self._arrivals_s, self._counts, self._count = [], [], 0
