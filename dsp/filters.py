@@ -79,7 +79,20 @@ def _both_ways(sections: Floats, values: Floats, period: float, mirror: bool = F
     if len(values) < 2:
         return values - values if mirror else values
     pad = min(len(values) - 1, round(2 * period))
-    return signal.sosfiltfilt(sections, values, padtype="even" if mirror else "odd", padlen=pad)
+    before, after = values[pad:0:-1], values[-2 : -pad - 2 : -1]
+    if not mirror:
+        before, after = 2 * values[0] - before, 2 * values[-1] - after
+    padded = np.concatenate((before, values, after))
+    rest = _state_at_rest(sections.tobytes())
+    for _ in range(2):
+        padded = signal.sosfilt(sections, padded, zi=rest * padded[0])[0][::-1]
+    return np.ascontiguousarray(padded[pad:-pad])
+
+
+@lru_cache(maxsize=64)
+def _state_at_rest(sections: bytes) -> Floats:
+    """What `sosfiltfilt` solves for on every call, at more cost than filtering a live window."""
+    return signal.sosfilt_zi(np.frombuffer(sections).reshape(-1, 6))
 
 
 def _recursive(design: Callable[[float], Floats]) -> Callable[[Floats, float], Floats]:

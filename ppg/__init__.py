@@ -1,6 +1,11 @@
 """Pulse-wave analysis: `analyze` for a recording, `LiveAnalyzer` for a stream."""
 
-from ppg.calibration import Calibration
+from dsp.spans import Span
+from ppg.analysis import analyze
+from ppg.calibration import Calibration, CalibrationFit, fit_calibration
+from ppg.channels import PULSE_CHANNELS
+from ppg.live import LiveAnalyzer
+from ppg.night import Desaturation, NightSummary, summarize_night
 from ppg.results import (
     METHODS,
     TRACES,
@@ -12,17 +17,21 @@ from ppg.results import (
     Reading,
     Reason,
     Settings,
-    Span,
     View,
 )
 
 __all__ = [
     "METHODS",
+    "PULSE_CHANNELS",
     "TRACES",
     "Analysis",
     "Beats",
     "Calibration",
+    "CalibrationFit",
+    "Desaturation",
     "Indices",
+    "LiveAnalyzer",
+    "NightSummary",
     "Points",
     "Quality",
     "Reading",
@@ -30,4 +39,7 @@ __all__ = [
     "Settings",
     "Span",
     "View",
+    "analyze",
+    "fit_calibration",
+    "summarize_night",
 ]

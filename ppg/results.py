@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from dsp.arrays import Bools, Floats
+from dsp.checks import check_choice
 from dsp.filters import SMOOTHING_NAMES
 from dsp.intervals import Variability
+from dsp.spans import Span
 from ppg.calibration import Calibration
 
 METHODS = ("default", "classic")
@@ -34,6 +36,7 @@ class Reason(StrEnum):
     NEEDS_RAW_LIGHT = "Needs raw light levels"
     CHANNELS_DIFFER = "Red and infrared differ"
     CHECK_SWAP = "Check red and infrared"
+    OUT_OF_RANGE = "Out of range"
     MEASURING = "Measuring"
     NO_BREATHING = "Not seen in the pulse"
     UNCLEAR_SHAPE = "Wave shape unclear"
@@ -55,11 +58,6 @@ class Settings:
             check_choice("smoothing", self.smoothing, SMOOTHING_NAMES)
         if self.height_m is not None and not self.height_m > 0:
             raise ValueError(f"height_m must be above 0, not {self.height_m}")
-
-
-def check_choice(name: str, given: str, allowed: Sequence[str]) -> None:
-    if given not in allowed:
-        raise ValueError(f"{name} must be one of {', '.join(allowed)}, not {given!r}")
 
 
 @dataclass(frozen=True)
@@ -125,15 +123,6 @@ class View:
     rate_hz: float
     values: Floats
     points: Points
-
-
-@dataclass(frozen=True)
-class Span:
-    """A stretch of time that gave no heart rate."""
-
-    start_s: float
-    end_s: float
-    reason: str
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,155 @@
+"""The analysis of a whole recording, a block at a time so that memory stays small."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields, replace
+
+import numpy as np
+
+from dsp.arrays import Floats
+from dsp.intervals import clean_intervals, variability
+from ppg import breathing, motion, oximetry
+from ppg.beats import BeatTable
+from ppg.channels import AXES, Lead, LeadChooser, acceleration, pulse_names, tracked_pulses
+from ppg.periodicity import FRAME_S
+from ppg.quality import NEIGHBOURS, NOISE_LIKENESS
+from ppg.rate import EMPTY, REASONS, WINDOW_S, Windows
+from ppg.results import Analysis, Beats, Reason, Settings
+from ppg.rows import running_median, select, stacked, sums
+from ppg.summary import average_beat, rejected_spans, spread_of, summarize
+from ppg.survey import Survey, is_oximeter, true_names
+from ppg.trend import Trend, TrendTable
+
+BLOCK_S = 1800
+MARGIN_S = 60  # each side of a block, for filters and trackers to settle
+NEARBY_S = 30  # doubtful beats are reported only this close to a heart rate
+SAMPLED_FRAMES = 80  # spread over the recording, to choose the channel and its polarity
+
+
+def analyze(
+    channels: Mapping[str, Floats],
+    rate_hz: float,
+    settings: Settings = Settings(),  # noqa: B008
+) -> Analysis:
+    """Analyse channels of equal length, with NaN for a missing sample.
+
+    Raises ValueError if there is no pulse channel or the rate is out of range.
+    """
+    named = dict(zip(true_names(list(channels), settings), channels.values(), strict=True))
+    names = pulse_names(named, rate_hz)
+    signals = _checked({name: named[name] for name in (*names, *AXES) if name in named})
+    lead = _choose_lead(signals, names, rate_hz)
+    wave = np.empty(len(signals[lead.name]))
+    blocks = [
+        _block(signals, lead, rate_hz, settings, start_s, wave)
+        for start_s in range(0, math.ceil(len(wave) / rate_hz), BLOCK_S)
+    ]
+    beats, table = stacked([block[0] for block in blocks]), stacked([block[1] for block in blocks])
+    wired = oximetry.is_wired(table.ratio_r)
+    intervals_s = np.where(beats.sound & np.roll(beats.sound, 1), beats.interval_s, np.nan)[1:]
+    clean = clean_intervals(beats.interval_s[1:]) & np.isfinite(intervals_s)
+    summary = Trend(summarize(table, beats), settings, is_oximeter(names), wired)[0]
+    return Analysis(
+        beats=Beats(**{field.name: getattr(beats, field.name) for field in fields(Beats)}),
+        trend=Trend(table, settings, is_oximeter(names), wired),
+        summary=summary,
+        spread=spread_of(beats),
+        variability=variability(intervals_s, clean, beats.steepest_s[1:]),
+        intervals_s=np.where(clean, intervals_s, np.nan),
+        rejected=rejected_spans(table, len(wave) / rate_hz),
+        wave=wave,
+        average_beat=average_beat(wave, rate_hz, beats),
+        channel=lead.name,
+        inverted=lead.inverted,
+        warnings=[summary.warning] if summary.warning else [],
+    )
+
+
+def _checked(channels: Mapping[str, Floats]) -> dict[str, Floats]:
+    signals = {name: np.asarray(values, np.float64) for name, values in channels.items()}
+    shapes = {values.shape for values in signals.values()}
+    shape = next(iter(shapes))
+    if len(shapes) > 1 or len(shape) != 1:
+        given = ", ".join(f"{name} {values.shape}" for name, values in signals.items())
+        raise ValueError(f"Channels must be single columns of one length; got {given}.")
+    if shape[0] < 2:
+        raise ValueError(f"A pulse wave needs at least 2 samples; got {shape[0]}.")
+    return signals
+
+
+def _choose_lead(signals: Mapping[str, Floats], names: list[str], rate_hz: float) -> Lead:
+    length, frame = len(signals[names[0]]), round(FRAME_S * rate_hz)
+    count = max(SAMPLED_FRAMES, length // frame // 60)
+    sample = {name: signals[name] for name in names}
+    if length > count * frame:
+        index = np.linspace(0, length - frame, count).astype(np.intp)[:, None] + np.arange(frame)
+        sample = {name: values[index.ravel()] for name, values in sample.items()}
+    chooser = LeadChooser(names, rate_hz)
+    chooser.weigh(sample)
+    return chooser.lead
+
+
+def _block(
+    signals: Mapping[str, Floats],
+    lead: Lead,
+    rate_hz: float,
+    settings: Settings,
+    start_s: int,
+    wave: Floats,
+) -> tuple[BeatTable, TrendTable]:
+    """The beats and readings of one block. Its part of `wave` is filled in."""
+    origin_s, stop_s = max(start_s - MARGIN_S, 0), start_s + BLOCK_S
+    origin, start, stop, end = (
+        round(time_s * rate_hz) for time_s in (origin_s, start_s, stop_s, stop_s + MARGIN_S)
+    )
+    channels = {name: values[origin:end] for name, values in signals.items()}
+    survey = Survey(channels, lead, rate_hz, settings)
+    waves, raw = survey.waves, channels[lead.name]
+    wave[start:stop] = waves.on_grid(waves.detrended, raw)[start - origin : stop - origin]
+    table = _table(survey, channels, rate_hz)
+    beats = _reported(survey.beats, table).later(origin / rate_hz)
+    table = replace(table, time_s=table.time_s + origin_s)
+    return (
+        select(beats, (beats.steepest_s >= start_s) & (beats.steepest_s < stop_s)),
+        select(table, (table.time_s >= start_s) & (table.time_s < stop_s)),
+    )
+
+
+def _reported(beats: BeatTable, table: TrendTable) -> BeatTable:
+    """The beats of clear seconds, and those nearby that are not plainly picked from noise."""
+    second = np.rint(beats.steepest_s).astype(np.intp)
+    clear = table.clear.take(second, mode="clip")
+    rated = np.isfinite(table.heart_rate_bpm)
+    nearby = sums(rated, second - NEARBY_S, second + NEARBY_S) > 0
+    alike = running_median(np.nan_to_num(beats.likeness, nan=1.0), NEIGHBOURS) > NOISE_LIKENESS
+    worn = ~np.isin(table.cause.take(second, mode="clip"), EMPTY)
+    keep = clear | (alike & worn & (nearby | (len(rated) < WINDOW_S)))
+    return select(replace(beats, good=beats.good & clear, sound=beats.sound & clear), keep)
+
+
+def _table(survey: Survey, channels: Mapping[str, Floats], rate_hz: float) -> TrendTable:
+    duration_s = len(next(iter(channels.values()))) / rate_hz
+    time_s = np.arange(math.ceil(duration_s), dtype=np.float64)
+    start_s = np.clip(time_s - WINDOW_S / 2, 0, max(duration_s - WINDOW_S, 0))
+    windows = Windows(time_s, start_s, np.minimum(start_s + WINDOW_S, duration_s))
+    tracked_bpm, moving = np.full(len(time_s), np.nan), np.zeros(len(time_s), bool)
+    beats, acc = survey.beats, acceleration(channels)
+    if survey.waves.classic:
+        breaths = survey.classic_breathing(windows)
+    else:
+        breaths = breathing.breathing_rates(
+            survey.pulse, survey.waves.rate_hz, beats.onset_s, beats.systolic_s, beats.sound
+        )
+        breaths = breaths.take(np.arange(len(time_s)), mode="clip")
+        if acc is not None:
+            tracked_bpm = motion.track_heart_rate(tracked_pulses(channels), acc, rate_hz)[
+                : len(time_s)
+            ]
+            moving = motion.moving(acc, rate_hz)[: len(time_s)]
+    due = np.full(len(time_s), duration_s >= breathing.WINDOW_S)
+    table = survey.table(windows, tracked_bpm, moving, breaths, due)
+    waiting = table.cause == REASONS.index(
+        Reason.SEARCHING
+    )  # for more signal, of which there is none
+    table.cause[waiting] = REASONS.index(Reason.NO_PULSE)
+    return table

@@ -1,0 +1,114 @@
+"""Everything that is measured on single beats, by either method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dsp.arrays import Bools, Floats
+from ppg import oximetry, quality, shape
+from ppg.detection import LONGEST_BEAT_S, SHORTEST_BEAT_S
+from ppg.landmarks import Landmarks
+from ppg.results import Beats
+from ppg.rows import divide, highest, select, touches, value_at
+from ppg.waves import Waves
+
+NOISE_REACH_S = 0.5
+
+
+@dataclass(frozen=True)
+class BeatTable(Beats):
+    """A row for each beat. Values that a beat cannot support are NaN."""
+
+    steepest_s: Floats
+    interval_s: Floats  # since the beat before
+    credible: Bools  # clear enough to be counted
+    sound: Bools  # like its neighbours and undamaged; good, but that its end may be unseen
+    sharpness: Floats  # the steepest rise over the steepest fall
+    visible: Bools  # its diastolic wave
+    indices: Floats  # columns as in `shape.INDEX_NAMES`
+    perfusion_pct: Floats
+    ratio_r: Floats
+    lit: Bools  # red and infrared have the levels of raw light
+
+    def later(self, by_s: float) -> "BeatTable":
+        """The same beats on a clock that started `by_s` earlier."""
+        names = ("onset_s", "steepest_s", "systolic_s", "notch_s", "diastolic_s")
+        return replace(self, **{name: getattr(self, name) + by_s for name in names})
+
+
+def measure_beats(lead: Waves, lights: Mapping[str, Waves], height_m: float | None) -> BeatTable:
+    """Find and judge the beats of `lead`. `lights` holds the channels of raw light to measure."""
+    rate_hz, trace = lead.rate_hz, lead.trace
+    marks = _audible(lead, lead.locate())
+    stretches = quality.stretches_around(marks.steepest, trace)
+    slopes = stretches.slopes(lead.band)
+    likeness = quality.likeness(slopes, stretches.known)
+    interval_s = np.diff(marks.steepest, prepend=np.nan) / rate_hz
+    broken = touches(trace.missing, marks.steepest - interval_s * rate_hz, marks.steepest)
+    interval_s[broken | (interval_s > LONGEST_BEAT_S) | (interval_s < SHORTEST_BEAT_S)] = np.nan
+    end = np.roll(np.where(np.isnan(interval_s), np.nan, marks.onset), -1)
+    credible = likeness > quality.CREDIBLE_LIKENESS
+    sound = likeness > quality.GOOD_LIKENESS
+    sound &= ~touches(trace.stepped, marks.onset, marks.systolic) & np.isfinite(marks.onset)
+    good = sound & np.isfinite(end) & ~quality.damaged(trace, marks.onset, end)
+    indices = shape.beat_indices(lead.shaped, marks, end, rate_hz, height_m)
+    shares = {name: _pulse_share(light, marks, end, credible) for name, light in lights.items()}
+    ratio_r = np.full(len(end), np.nan)
+    lit = np.zeros(len(end), bool)
+    if "red" in lights and "ir" in lights:
+        lit = np.isfinite(shares["red"] + shares["ir"])
+        ratio_r = _ratio(lights["red"], lights["ir"], marks, stretches)
+        if lead.classic:
+            ratio_r = np.where(np.isnan(ratio_r), np.nan, divide(shares["red"], shares["ir"]))
+    return BeatTable(
+        onset_s=marks.onset / rate_hz,
+        systolic_s=marks.systolic / rate_hz,
+        notch_s=marks.notch / rate_hz,
+        diastolic_s=marks.diastolic / rate_hz,
+        good=good,
+        likeness=likeness,
+        steepest_s=marks.steepest / rate_hz,
+        interval_s=interval_s,
+        credible=credible,
+        sound=sound,
+        sharpness=divide(slopes.max(axis=1), -slopes.min(axis=1)),
+        visible=shape.shows_diastolic_wave(lead.shaped, marks),
+        indices=np.where(good[:, None], indices, np.nan),
+        perfusion_pct=100 * next(iter(shares.values()), np.full(len(end), np.nan)),
+        ratio_r=np.where(lit, ratio_r, np.nan),
+        lit=lit,
+    )
+
+
+def _audible(lead: Waves, marks: Landmarks) -> Landmarks:
+    """The beats that stand above the noise, with no point in or across a gap."""
+    missing, last = lead.trace.missing, len(lead.band) - 1
+    top = np.rint(marks.systolic).astype(np.intp)
+    reach = round(NOISE_REACH_S * lead.rate_hz)
+    starts, stops = (top - reach).clip(min=0), (top + reach).clip(max=last)
+    height = lead.band[top] - lead.band[highest(-lead.band, starts, top)]
+    keep = ~lead.noise.drowns(height, starts, stops) & (top < last - 1) & (marks.steepest > 0.5)
+    keep &= height > quality.ABOVE_QUANTA * lead.trace.quantum
+    keep &= ~touches(missing, marks.steepest - 1, marks.systolic + 2)
+    keep[1:] &= (np.diff(top) > 1) & (np.diff(marks.steepest) > 1)
+    onset, notch, diastolic = (
+        np.where(
+            touches(missing, np.minimum(point, top) - 2, np.maximum(point, top) + 2), np.nan, point
+        )
+        for point in (marks.onset, marks.notch, marks.diastolic)
+    )
+    return select(Landmarks(onset, marks.steepest, marks.systolic, notch, diastolic), keep)
+
+
+def _pulse_share(light: Waves, marks: Landmarks, end: Floats, credible: Bools) -> Floats:
+    """AC over DC of each undamaged beat."""
+    height = shape.height_at(light.shaped, marks.systolic, marks.onset, end)
+    share = oximetry.pulse_share(height, value_at(light.trace.level, marks.steepest))
+    return np.where(credible & ~quality.damaged(light.trace, marks.onset, end), share, np.nan)
+
+
+def _ratio(red: Waves, ir: Waves, marks: Landmarks, stretches: quality.Stretches) -> Floats:
+    ratio = oximetry.pulse_ratio(stretches.slopes(red.band), stretches.slopes(ir.band))
+    red_level, ir_level = (value_at(light.trace.level, marks.steepest) for light in (red, ir))
+    return ratio * divide(ir_level, red_level)

@@ -1,0 +1,111 @@
+"""Which channel carries the clearest pulse, and which way up it is."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from dsp.arrays import Floats
+from ppg.conditioning import condition
+from ppg.detection import pulse_band
+from ppg.oximetry import LARGEST_PULSE_SHARE
+from ppg.periodicity import frames_of, periodicity
+from ppg.rows import divide
+
+PULSE_CHANNELS = ("ir", "ppg", "green", "red", "ppg2", "blue")  # in order of preference
+LIGHT_CHANNELS = ("ir", "green", "red", "blue")
+AXES = ("acc_x", "acc_y", "acc_z")
+RATE_RANGE_HZ = (15.0, 20_000.0)  # four samples to a beat at 220 a minute; past any pulse sensor
+
+CLEARER = 1.15  # a channel must be this much clearer to displace a preferred one
+TOP_WEIGHT = 0.35  # tops narrower than troughs are a weaker sign than the quick rise
+RAW_LIGHT_SKEW = 0.25  # the benefit of the doubt that raw light has of falling in systole
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The channel to find beats on, and whether it falls in systole."""
+
+    name: str
+    inverted: bool
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.inverted else 1.0
+
+
+def pulse_names(names: Iterable[str], rate_hz: float) -> list[str]:
+    """The pulse channels among `names`. Raises ValueError if analysis is impossible."""
+    low_hz, high_hz = RATE_RANGE_HZ
+    if not low_hz <= rate_hz <= high_hz:
+        raise ValueError(
+            f"A pulse wave needs a sample rate from {low_hz:g} to {high_hz:g} Hz, not {rate_hz:g}."
+        )
+    given = list(names)
+    found = [name for name in PULSE_CHANNELS if name in given]
+    if not found:
+        raise ValueError(
+            f"No pulse channel: need one of {', '.join(PULSE_CHANNELS)}; "
+            f"got {', '.join(given) or 'none'}."
+        )
+    return found
+
+
+def acceleration(channels: Mapping[str, Floats]) -> Floats | None:
+    """The accelerometer as three columns, if there is one."""
+    if not all(axis in channels for axis in AXES):
+        return None
+    return np.column_stack([channels[axis] for axis in AXES])
+
+
+def tracked_pulses(channels: Mapping[str, Floats]) -> Floats:
+    """As columns, the one or two channels in which a pulse best survives movement."""
+    names = [name for name in ("ppg", "ppg2", "green") if name in channels]
+    names = names or [name for name in PULSE_CHANNELS if name in channels]
+    return np.column_stack([channels[name] for name in names[:2]])
+
+
+class LeadChooser:
+    """Weighs the evidence of stretches of signal. Older evidence fades to `memory` of itself."""
+
+    def __init__(self, names: list[str], rate_hz: float, memory: float = 1.0) -> None:
+        self._rate_hz, self._memory = rate_hz, memory
+        self._clarity = dict.fromkeys(names, 0.0)
+        self._skew = dict.fromkeys(names, 0.0)
+        self.lead = Lead(names[0], names[0] in LIGHT_CHANNELS)
+
+    def weigh(self, channels: Mapping[str, Floats]) -> None:
+        for name in self._clarity:
+            clarity, skew = _evidence(name, channels[name], self._rate_hz)
+            self._clarity[name] = self._memory * self._clarity[name] + clarity
+            self._skew[name] = self._memory * self._skew[name] + skew
+        best = max(self._clarity.values())
+        name = next(
+            name
+            for name in (self.lead.name, *self._clarity)
+            if CLEARER * self._clarity[name] >= best
+        )
+        self.lead = Lead(name, self._skew[name] < 0)
+
+
+def _evidence(name: str, raw: Floats, rate_hz: float) -> tuple[float, float]:
+    """A channel's clarity, and its vote for being upright: a pulse rises faster than it falls."""
+    trace = condition(raw, rate_hz)
+    band = pulse_band(trace.values, trace.rate_hz)
+    frames = frames_of(band, trace.rate_hz)
+    _, clarity = periodicity(frames, trace.rate_hz)
+    slopes = frames_of(np.gradient(band), trace.rate_hz)
+    taper = signal.windows.tukey(frames.shape[1])  # a sensor that is settling sways one end
+    vote = _skew(slopes * taper) + TOP_WEIGHT * _skew(frames * taper)
+    if name in LIGHT_CHANNELS:
+        steady = np.ptp(frames, axis=1) < LARGEST_PULSE_SHARE * np.median(trace.level)
+        vote -= RAW_LIGHT_SKEW * steady
+    return float(clarity.sum()), float(vote @ clarity**2)
+
+
+def _skew(frames: Floats) -> Floats:
+    squares = frames * frames
+    return np.nan_to_num(divide((squares * frames).mean(axis=1), squares.mean(axis=1) ** 1.5)).clip(
+        -1, 1
+    )

@@ -1,0 +1,109 @@
+"""A raw channel made fit to analyse: one working rate, with gaps, steps and clipping marked."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from dsp.arrays import Bools, Floats, Ints, true_runs
+from dsp.filters import bridge_gaps, moving_average, odd_length
+
+LOWEST_WORKING_HZ = 90.0  # six samples to the fastest pulse content; the rate is 90 to 180 Hz
+HARMLESS_GAP_S = 0.05  # shorter than any feature of the wave, so a straight line restores it
+LARGEST_VALUE = 1e30  # beyond any sensor; squares of larger values would overflow
+
+STEP_FACTOR = 4.0  # a step outruns the steepest upstrokes around it by this much
+STEP_BLOCK_S = 0.25
+STEP_BLOCKS = 21  # five seconds, which hold two or three upstrokes at the slowest pulse
+STEP_RANK = 4  # so that a finger lifted and put back does not hide its own steps
+
+CLIPPED_S = 0.04  # the shortest flat top that matters
+CORNER_QUANTA = 6  # a rounded top falls three quanta within half its flat length
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One channel at the working rate. Sample `i` lies at `i / rate_hz` seconds."""
+
+    rate_hz: float
+    values: Floats  # starts at zero; steps are taken out and gaps are level
+    level: Floats  # as measured, for the steady part of the light
+    missing: Bools
+    stepped: Bools
+    clipped: Bools
+    quantum: float  # the smallest change that the channel makes
+
+
+def condition(raw: Floats, rate_hz: float) -> Trace:
+    """Bring a channel of at least two samples to the working rate and mark its damage."""
+    raw = np.where(abs(raw) < LARGEST_VALUE, raw, np.nan)
+    level, missing = bridge_gaps(raw)
+    gaps = true_runs(missing)
+    missing = mask_of(gaps[gaps[:, 1] - gaps[:, 0] > HARMLESS_GAP_S * rate_hz], len(raw))
+    change = abs(np.diff(raw))
+    quantum = float(change.min(where=change > 0, initial=LARGEST_VALUE))
+    clipped = _clipped(level, change == 0, quantum, rate_hz)
+    down = int(rate_hz // LOWEST_WORKING_HZ)
+    if down > 1 and len(raw) > down:
+        level = moving_average(moving_average(level - level[0], down), down)[::down] + level[0]
+        missing, clipped, rate_hz = missing[::down], clipped[::down], rate_hz / down
+    values, stepped = _without_steps(level, missing, rate_hz)
+    up = math.ceil(LOWEST_WORKING_HZ / rate_hz)
+    if up > 1:
+        positions = np.arange((len(values) - 1) * up + 1) / up
+        values = ndimage.map_coordinates(values, [positions], order=3, mode="nearest")
+        nearest = np.rint(positions).astype(np.intp)
+        level, missing, stepped, clipped = (
+            level[nearest],
+            missing[nearest],
+            stepped[nearest],
+            clipped[nearest],
+        )
+    return Trace(rate_hz * up, values, level, missing, stepped, clipped, quantum)
+
+
+def mask_of(runs: Ints, length: int) -> Bools:
+    """True inside each (start, stop) row."""
+    if not len(runs):
+        return np.zeros(length, bool)
+    opened, closed = (np.bincount(edge.clip(0, length), minlength=length + 1) for edge in runs.T)
+    return np.cumsum(opened - closed)[:-1] > 0
+
+
+def _without_steps(level: Floats, missing: Bools, rate_hz: float) -> tuple[Floats, Bools]:
+    """Take out jumps too steep for a pulse, which a change of LED current or a finger makes."""
+    change = np.diff(level, prepend=level[0])
+    change[missing] = 0
+    change[1:][missing[:-1]] = 0
+    block = round(STEP_BLOCK_S * rate_hz)
+    size = abs(change)
+    steepest = np.maximum.reduceat(size, np.arange(0, len(size), block))
+    if len(steepest) < STEP_BLOCKS:
+        usual = np.full(
+            len(steepest), np.sort(steepest)[-1 - len(steepest) * STEP_RANK // STEP_BLOCKS]
+        )
+    else:
+        usual = ndimage.rank_filter(steepest, -STEP_RANK, STEP_BLOCKS, mode="mirror")
+    stepped = size > np.repeat(np.where(usual > 0, STEP_FACTOR * usual, np.inf), block)[: len(size)]
+    if stepped.any():
+        stepped = ndimage.binary_dilation(stepped)
+        change, _ = bridge_gaps(np.where(stepped, np.nan, change))
+    return np.cumsum(change), stepped
+
+
+def _clipped(level: Floats, flat: Bools, quantum: float, rate_hz: float) -> Bools:
+    """Flat tops and bottoms with a corner, which rounding alone does not make."""
+    runs = true_runs(flat)
+    if not len(runs):
+        return np.zeros(len(level), bool)
+    lengths = runs[:, 1] - runs[:, 0]
+    shortest = max(CLIPPED_S * rate_hz, 2)
+    if 2 * lengths.sum() >= len(flat) and np.median(lengths) < STEP_BLOCK_S * rate_hz / 2:
+        shortest = max(shortest, 2 * np.median(lengths) + 2)  # a logger that repeats each sample
+    start, stop = runs[lengths >= shortest].T
+    reach = np.minimum((stop - start + 1) // 2, odd_length(CLIPPED_S * rate_hz))
+    before = level.take(start - reach, mode="clip") - level[start]
+    after = level.take(stop + reach, mode="clip") - level[start]
+    cornered = np.maximum(abs(before), abs(after)) > CORNER_QUANTA * quantum
+    return mask_of(np.column_stack((start, stop + 1))[cornered & (before * after >= 0)], len(level))

@@ -1,0 +1,117 @@
+"""The default beat detector: strong upstrokes first, then the rhythm settles the doubtful ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from dsp.arrays import Bools, Floats, Ints, true_runs
+from dsp.filters import butterworth, odd_length
+from ppg.rows import gather, highest, running_median
+
+BAND_HZ = (0.4, 6.0)  # from below the slowest pulse to above the fastest
+SHORTEST_BEAT_S, LONGEST_BEAT_S = 0.24, 2.3  # 30 to 220 a minute, with room to vary
+UPSTROKE_S = 0.16  # the steep part of an upstroke, over which its strength is measured
+SLOWEST_RISE_S = 0.55  # height over steepest slope; anything slower is drift or breathing
+
+SURE_SHARE = 0.45  # of the strength that the beats around reach
+FAINT_SHARE = 0.08  # a weaker rise is no beat even where the rhythm expects one
+ECHO_SHARE = 0.85  # a diastolic wave rises less than this share of its systolic wave
+ECHO_DELAY_S = 0.45  # the longest ejection time
+ECHO_FOOT = 0.35  # share of the systolic wave's height from which a tall diastolic wave starts
+ECHO_LEAD = 0.8  # of the time from it to the next beat: it comes clearly before halfway
+ECHO_BLUNTNESS = 1.1  # it rises for longer than its beat, which a premature beat does not
+RHYTHM_BEATS = 9
+CROWDED = 0.6  # of the usual interval
+MISSED = 1.45
+RHYTHM_PASSES = 3  # each pass can restore one beat in a hole
+
+
+@dataclass(frozen=True)
+class _Rises:
+    """Every rising stretch of the wave."""
+
+    steepest: Ints
+    foot: Floats
+    top: Floats
+    duration_s: Floats  # height over steepest slope
+    strength: Floats
+    share: Floats
+
+
+def pulse_band(wave: Floats, rate_hz: float) -> Floats:
+    """The part of a wave in which beats are looked for."""
+    return butterworth(wave, rate_hz, *BAND_HZ)
+
+
+def find_upstrokes(band: Floats, rate_hz: float) -> Ints:
+    """The steepest sample of each beat's upstroke, in an upright `pulse_band`."""
+    rises = _rises(band, rate_hz)
+    times_s = rises.steepest / rate_hz
+    beats = np.flatnonzero(rises.share > SURE_SHARE)
+    for _ in range(2):  # a beat can have two echoes
+        beats = beats[~_echoes(rises, beats, times_s[beats])]
+    for _ in range(RHYTHM_PASSES):
+        if len(beats) < 3:
+            break
+        beats = beats[~_crowded(times_s[beats], rises.strength[beats])]
+        beats = np.union1d(beats, _missed(times_s, rises.share, beats))
+    return rises.steepest[beats]
+
+
+def _rises(band: Floats, rate_hz: float) -> _Rises:
+    slope = np.diff(band)
+    start, stop = true_runs(slope > 0).T
+    steepest = highest(slope, start, np.minimum(stop, start + round(LONGEST_BEAT_S * rate_hz)))
+    duration_s = (band[stop] - band[start]) / slope[steepest] / rate_hz
+    brisk = duration_s < SLOWEST_RISE_S
+    start, stop, steepest = start[brisk], stop[brisk], steepest[brisk]
+    half = round(UPSTROKE_S * rate_hz / 2)
+    strength = band[np.minimum(steepest + half, stop)] - band[np.maximum(steepest - half, start)]
+    # A closing follows a sudden change of amplitude, and a spike raises it only at the spike.
+    spikes = np.zeros(len(band))
+    spikes[steepest] = strength
+    reach = odd_length(LONGEST_BEAT_S * rate_hz)
+    usual = ndimage.grey_closing(spikes, reach, mode="mirror")[steepest]
+    return _Rises(steepest, band[start], band[stop], duration_s[brisk], strength, strength / usual)
+
+
+def _echoes(rises: _Rises, beats: Ints, times_s: Floats) -> Bools:
+    """Rises that are the diastolic wave of the one before."""
+    before, after = beats[:-1], beats[1:]
+    height = rises.top[before] - rises.foot[before]
+    start = (rises.foot[after] - rises.foot[before]) / height
+    delay_s = np.diff(times_s)
+    early = delay_s < ECHO_LEAD * np.append(delay_s[1:], np.inf)
+    blunt = rises.duration_s[after] > ECHO_BLUNTNESS * rises.duration_s[before]
+    soon = (delay_s < ECHO_DELAY_S) & (early | (start > ECHO_FOOT))
+    late = (delay_s < 2 * ECHO_DELAY_S) & early & (blunt | (start > 1.5 * ECHO_FOOT))
+    echo = np.zeros(len(beats), bool)
+    echo[1:] = (rises.strength[after] < ECHO_SHARE * rises.strength[before]) & (soon | late)
+    return echo
+
+
+def _crowded(times_s: Floats, strength: Floats) -> Bools:
+    """The weaker of two beats that are too close, unless a pause shows it to be premature."""
+    intervals_s = np.diff(times_s)
+    usual_s = running_median(intervals_s, RHYTHM_BEATS)
+    pair = np.flatnonzero(intervals_s < np.maximum(CROWDED * usual_s, SHORTEST_BEAT_S))
+    weaker = pair + (strength[pair + 1] < strength[pair])
+    around_s = times_s.take(weaker + 1, mode="clip") - times_s.take(weaker - 1, mode="clip")
+    extra = (around_s < (2 * CROWDED) * usual_s[pair]) | (intervals_s[pair] < SHORTEST_BEAT_S)
+    crowded = np.zeros(len(times_s), bool)
+    crowded[weaker[extra]] = True
+    return crowded
+
+
+def _missed(times_s: Floats, share: Floats, beats: Ints) -> Ints:
+    """The strongest rise in each hole of the rhythm, clear of the beats at its ends."""
+    beat_s = times_s[beats]
+    intervals_s = np.diff(beat_s)
+    usual_s = running_median(intervals_s, RHYTHM_BEATS)
+    holes = np.flatnonzero((intervals_s > MISSED * usual_s) & (intervals_s < 5 * usual_s))
+    clear_s = np.maximum(CROWDED * usual_s[holes], SHORTEST_BEAT_S)
+    first = np.searchsorted(times_s, beat_s[holes] + clear_s)
+    last = np.searchsorted(times_s, beat_s[holes + 1] - clear_s)
+    shares = gather(share, first, last, 0.0)
+    return (first + shares.argmax(axis=1))[shares.max(axis=1) > FAINT_SHARE]

@@ -1,0 +1,102 @@
+"""The points of each beat by the default method, from the wave and its derivatives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.arrays import Floats, Ints
+from dsp.filters import moving_average
+from ppg.rows import divide, gather, highest, refined
+
+STEEPEST_REACH_S = 0.06  # how far the steepest point moves between the two bandwidths
+LONGEST_FOOT_S = 0.3  # from the onset to the steepest point
+LONGEST_CREST_S = 0.35  # from the steepest point to the top
+TOP_S = 0.05  # a top is flat, so the least ripple would move it unless it is smoothed further
+ONSET_SLOPE = 0.05  # of the steepest slope: below it the wave has not begun to rise
+EJECTION_S = (0.18, 0.45)  # the span of times from the steepest point to the notch
+NOTCH_RECOVERY = 0.8  # share of its recovery that the slope has made at a notch with no dip
+SHALLOWEST_NOTCH = 0.03  # recovery of the slope, as a share of the steepest upstroke
+LONGEST_DIASTOLIC_S = 0.25  # from the notch to the diastolic peak
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    """Positions in samples, one for each beat. All but `steepest` and `systolic` may be NaN."""
+
+    onset: Floats
+    steepest: Floats
+    systolic: Floats
+    notch: Floats
+    diastolic: Floats
+
+
+def locate(wave: Floats, upstrokes: Ints, rate_hz: float) -> Landmarks:
+    """The points of the beats whose upstrokes are given, in an upright smoothed wave."""
+    slope = np.gradient(wave)
+    reach = round(STEEPEST_REACH_S * rate_hz)
+    steepest = highest(slope, upstrokes - reach, upstrokes + reach + 1)
+    period = np.diff(steepest, append=len(wave) + 2 * rate_hz)
+    period[-1:] = period[-2:-1] if len(period) > 1 else period[-1:]
+    crest = np.minimum(LONGEST_CREST_S * rate_hz, 0.5 * period).astype(np.intp)
+    rounded = moving_average(wave, TOP_S * rate_hz)
+    top = highest(rounded, steepest, steepest + crest + 1)
+    notch, diastolic = _dicrotic(slope, steepest, top, period, rate_hz)
+    return Landmarks(
+        _onset(slope, steepest, rate_hz),
+        refined(slope, steepest),
+        refined(rounded, top),
+        notch,
+        diastolic,
+    )
+
+
+def _crossing(slope: Floats, starts: Ints, stops: Ints, level: Floats) -> Floats:
+    """Where the slope first reaches `level` from below in each stretch; NaN if it never does."""
+    reached = gather(slope, starts, stops.clip(max=len(slope)), -np.inf) >= level[:, None]
+    after = starts + reached.argmax(axis=1)
+    high, low = slope.take(after, mode="clip"), slope.take(after - 1, mode="clip")
+    past = np.nan_to_num(divide(high - level, high - low)).clip(0, 1)
+    return np.where(reached.any(axis=1), after - past, np.nan)
+
+
+def _onset(slope: Floats, steepest: Ints, rate_hz: float) -> Floats:
+    """Going back from the steepest point, where the rise dies away."""
+    last = len(slope) - 1
+    starts = last - steepest
+    stops = starts + round(LONGEST_FOOT_S * rate_hz)
+    backwards = -slope[::-1]
+    least = -gather(backwards, starts, stops.clip(max=last + 1), -np.inf).max(axis=1)
+    base = np.where(stops > last, 0, least.clip(min=0))
+    low, high = (
+        last - _crossing(backwards, starts, stops, -(base + share * (slope[steepest] - base)))
+        for share in (ONSET_SLOPE, 4 * ONSET_SLOPE)
+    )
+    return np.maximum(2 * low - high, 0)
+
+
+def _dicrotic(
+    slope: Floats, steepest: Ints, top: Ints, period: Ints, rate_hz: float
+) -> tuple[Floats, Floats]:
+    """The notch, where the fall after the top eases most, and the diastolic peak after it."""
+    bend = np.gradient(slope)
+    end = np.minimum(steepest + (0.75 * period).astype(np.intp), len(slope) - 1)
+    earliest = steepest + np.minimum(EJECTION_S[0] * rate_hz, 0.25 * period).astype(np.intp)
+    latest = steepest + np.maximum(EJECTION_S[1] * rate_hz, 0.4 * period).astype(np.intp)
+    first, last = np.maximum(top, earliest), np.minimum(latest, end)
+    sharpest = highest(bend, first, last)
+    fall = highest(-slope, top, sharpest + 1)
+    reach = np.minimum(sharpest + round(LONGEST_DIASTOLIC_S * rate_hz), end)
+    flattest = _crossing(-bend, sharpest, reach, np.zeros(len(top)))
+    recovered = slope[np.rint(np.where(np.isnan(flattest), reach, flattest)).astype(np.intp)]
+    recovery = recovered - slope[fall]
+    found = (
+        (sharpest > first) & (sharpest < last - 1) & (recovery > SHALLOWEST_NOTCH * slope[steepest])
+    )
+    level = np.minimum(slope[fall] + NOTCH_RECOVERY * recovery, 0)
+    notch = _crossing(slope, sharpest, reach + 1, level)
+    after = np.ceil(np.nan_to_num(flattest)).astype(np.intp)
+    reach = np.minimum(after + round(LONGEST_DIASTOLIC_S * rate_hz), end)
+    peak = _crossing(-slope, after, reach, np.zeros(len(top)))
+    diastolic = np.where(recovered > 0, peak, flattest)
+    found &= np.isfinite(notch)
+    return np.where(found, notch, np.nan), np.where(found & (diastolic > notch), diastolic, np.nan)

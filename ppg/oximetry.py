@@ -1,0 +1,56 @@
+"""Ratio R and perfusion of each beat, and the SpO2 that a ratio supports."""
+
+import numpy as np
+
+from dsp.arrays import Floats
+from ppg.calibration import RATIO_RANGE, Calibration
+from ppg.rows import correlation, divide, dot
+
+LARGEST_PULSE_SHARE = 0.25  # of the steady light; a larger pulse means the level was taken off
+LEAST_AGREEMENT = 0.8  # correlation of the red and the infrared pulse
+WIRED_RATIO = 0.9  # blood seen below it proves the wiring: exchanged, it would be under 83 %
+SUSPECT_RATIO = 1.35  # 76 % as wired, but a healthy 92 % or more with the channels exchanged
+SPO2_RANGE_PCT = (60.0, 104.0)  # what a straight calibration line can be trusted to give
+SWAP_WARNING = (
+    "Red and infrared look exchanged, as on many MAX30102 boards: try the swap setting. "
+    "If they are right, SpO2 is very low."
+)
+
+
+def pulse_share(height: Floats, level: Floats) -> Floats:
+    """AC over DC; NaN where the level cannot be that of raw light."""
+    share = divide(abs(height), level)
+    return np.where(share < LARGEST_PULSE_SHARE, share, np.nan)
+
+
+def pulse_ratio(red_slopes: Floats, ir_slopes: Floats) -> Floats:
+    """Red AC over infrared AC for each row of slopes; NaN where the two differ in shape.
+
+    Slopes rather than levels keep breathing and drift out of the fit.
+    """
+    ratio = divide(dot(red_slopes, ir_slopes), dot(ir_slopes, ir_slopes))
+    return np.where(correlation(red_slopes, ir_slopes) > LEAST_AGREEMENT, ratio, np.nan)
+
+
+def saturation(ratio_r: float, calibration: Calibration, wired: bool) -> float | None:
+    """SpO2 in percent, or None where the ratio is more likely a fault than a person's."""
+    low_pct, high_pct = SPO2_RANGE_PCT
+    possible = RATIO_RANGE[0] <= ratio_r <= RATIO_RANGE[1]
+    if not possible or not low_pct <= calibration.a - calibration.b * ratio_r <= high_pct:
+        return None
+    return None if looks_exchanged(ratio_r, calibration, wired) else calibration.spo2_pct(ratio_r)
+
+
+def is_wired(ratios_r: Floats) -> bool:
+    """Whether these readings prove that red and infrared are the right way round."""
+    return bool((ratios_r < WIRED_RATIO).any())
+
+
+def looks_exchanged(ratio_r: float, calibration: Calibration, wired: bool) -> bool:
+    """Whether exchanged channels explain a ratio better than low saturation does.
+
+    `wired` says that this sensor has given a ratio below `WIRED_RATIO`.
+    """
+    if calibration.calibrated:
+        return calibration.spo2_pct(ratio_r) < SPO2_RANGE_PCT[0] and ratio_r > 1 and not wired
+    return ratio_r > SUSPECT_RATIO and not wired

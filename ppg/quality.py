@@ -1,0 +1,89 @@
+"""Whether beats are a pulse: by their likeness to each other, and by what lies between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from dsp.arrays import Bools, Floats, Ints
+from ppg.conditioning import Trace
+from ppg.detection import LONGEST_BEAT_S, RHYTHM_BEATS
+from ppg.rows import correlation, dot, running_median, sums, touches, value_at
+
+COMPARED = np.linspace(-0.3, 0.6, 32)  # of the usual interval, around the steepest point
+SLOPE_LAG = 3  # of those steps: a slope over a tenth of a beat is little hurt by noise
+NEIGHBOURS = 11
+LONE_BEAT_S = 1.0  # stands in for the interval where there is only one beat
+
+GOOD_LIKENESS = 0.9  # fit for indices
+CREDIBLE_LIKENESS = 0.7  # fit to be counted
+NOISE_LIKENESS = 0.8  # upstrokes picked from noise are about this alike
+
+ABOVE_HISS = 2.0  # a beat's height over the RMS of what lies just above the pulse band
+ABOVE_QUANTA = 1.5  # rounding turns a slow drift into a staircase of one quantum a step
+ABOVE_HUM = 0.05  # and over the RMS of all that smoothing removed, some of which leaks through
+WHITE_RATIO = 7.0  # white noise has half this much more power in the pulse band than in the hiss
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """For each beat, the positions at which it is compared with others."""
+
+    positions: Floats
+    known: Bools
+
+    def slopes(self, wave: Floats) -> Floats:
+        """A row for each beat: the wave's slope less its mean, 0 where nothing is known."""
+        values = value_at(wave, self.positions)
+        change = (values[:, SLOPE_LAG:] - values[:, :-SLOPE_LAG]) * self.known
+        mean = change.sum(axis=1) / np.maximum(self.known.sum(axis=1), 1)
+        return np.asarray((change - mean[:, None]) * self.known)
+
+
+def stretches_around(steepest: Floats, trace: Trace) -> Stretches:
+    intervals = np.diff(steepest).clip(max=LONGEST_BEAT_S * trace.rate_hz)
+    usual = np.full(len(steepest), LONE_BEAT_S * trace.rate_hz)
+    if len(intervals):
+        usual = running_median(np.append(intervals, intervals[-1]), RHYTHM_BEATS)
+    positions = steepest[:, None] + usual[:, None] * COMPARED
+    known = (positions >= 0) & (positions <= len(trace.values) - 1)
+    known &= ~trace.missing.take(positions.astype(np.intp), mode="clip")
+    # In an irregular rhythm a neighbour may come early, and it is no part of this beat's shape.
+    known[:-1] &= positions[:-1] < (steepest[1:] + COMPARED[0] * usual[1:] / 2)[:, None]
+    return Stretches(positions, known[:, SLOPE_LAG:] & known[:, :-SLOPE_LAG])
+
+
+def likeness(slopes: Floats, known: Bools) -> Floats:
+    """The correlation of each beat's slope with the mean of its neighbours'; NaN for a lone one."""
+    if len(slopes) < 2:
+        return np.full(len(slopes), np.nan)
+    norms = np.sqrt(dot(slopes, slopes))
+    slopes = slopes / np.where(norms > 0, norms, 1)[:, None]
+    others = ndimage.convolve1d(slopes, np.ones(NEIGHBOURS), axis=0, mode="constant") - slopes
+    others[abs(others) < 1e-9] = 0  # what rounding leaves of the subtraction
+    return correlation(slopes * (others != 0), others * known)
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Squared amplitudes, sample by sample."""
+
+    pulse: Floats  # within the pulse band
+    hiss: Floats  # between the pulse band and the smoothing corner
+    hum: Floats  # above the smoothing corner
+
+    def drowns(self, height: Floats, starts: Ints, stops: Ints) -> Bools:
+        """Whether each height is too small to be told from the noise of its stretch."""
+        floor = sums(ABOVE_HISS**2 * self.hiss + ABOVE_HUM**2 * self.hum, starts, stops)
+        return height * abs(height) * (stops - starts) <= floor
+
+    def is_all(self, starts: Ints, stops: Ints) -> Bools:
+        """Whether each stretch is flat or broadband noise, as an empty sensor gives."""
+        pulse, hiss, hum = (sums(part, starts, stops) for part in (self.pulse, self.hiss, self.hum))
+        broadband = np.minimum(hiss + hum, WHITE_RATIO * hiss)  # the rest is one tone, from mains
+        return pulse <= 2 * broadband + ABOVE_HUM**2 * hum
+
+
+def damaged(trace: Trace, starts: Floats, stops: Floats) -> Bools:
+    """Whether each stretch holds a gap, a step or clipping."""
+    return touches(trace.missing | trace.stepped | trace.clipped, starts, stops)

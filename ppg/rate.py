@@ -1,0 +1,139 @@
+"""The heart rate of each window of beats, where they support one, and the reason where not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.arrays import Bools, Floats, Ints
+from dsp.filters import MAINS_HZ
+from ppg.beats import BeatTable
+from ppg.results import Reason
+from ppg.rows import divide, gather, medians, sums
+from ppg.waves import Waves
+
+WINDOW_S = 10.0
+LEAST_COVERED = 0.6  # share of the window's signal that counted intervals must fill
+STALE_S = 2.0  # with no beat for this long, a rate leaves the screen within three seconds
+SKIPPED = 1.65  # an interval this much over a steady rhythm's hides a beat that made no pulse
+STEADY = 0.08  # median deviation of the intervals, as a share of their median
+UNEVEN_WEIGHT = 0.3  # an uneven rhythm is a mild doubt, since hearts can be irregular
+# Movement rises as fast as it falls and a pulse rises faster, so a sharp wave is allowed more
+# doubt. That is what lets a noisy or irregular pulse through.
+SHARPNESS = (1.15, 1.45)  # steepest rise over steepest fall: of noise, and of a plain pulse
+ALLOWED_DOUBT = (0.07, 0.18)  # at those two; band-limited noise scores 0.14 and more
+FASTEST_BPM = 232.0  # 220 and its scatter
+MAINS_REACH_BPM = 3.0  # mains wanders by 0.05 Hz
+REASONS = (None, *Reason)
+EMPTY = (REASONS.index(Reason.NO_SIGNAL), REASONS.index(Reason.NO_FINGER))
+
+
+@dataclass(frozen=True)
+class Windows:
+    """The stretch of signal behind each reading, in seconds."""
+
+    time_s: Floats
+    start_s: Floats
+    end_s: Floats
+
+    def beats(self, beats: BeatTable) -> tuple[Ints, Ints]:
+        """The first beat of each window, and the one after its last."""
+        first, last = np.searchsorted(beats.steepest_s, (self.start_s, self.end_s))
+        return first, last
+
+
+def heart_rates(beats: BeatTable, lead: Waves, windows: Windows, absent: Ints) -> Floats:
+    """Beats a minute in each window; NaN where its beats are not clearly a pulse."""
+    first, last = windows.beats(beats)
+    counted = np.where(beats.credible & np.roll(beats.credible, 1), beats.interval_s, np.nan)
+    intervals = gather(counted, first + 1, last)
+    usual_s, count = medians(intervals), np.isfinite(intervals).sum(axis=1)
+    steady = medians(abs(intervals - usual_s[:, None])) < STEADY * usual_s
+    skipped = intervals > SKIPPED * usual_s[:, None]
+    skipped &= (steady & (3 * skipped.sum(axis=1) <= count))[:, None]
+    rate_bpm = 60 * divide(count - skipped.sum(axis=1), np.nansum(intervals * ~skipped, axis=1))
+    covered_s = np.nansum(intervals, axis=1) + usual_s  # the two ends hold parts of intervals
+    shown = covered_s > LEAST_COVERED * _signal_s(lead, windows)
+    sharpness = medians(gather(beats.sharpness, first, last))
+    shown &= _doubt(beats, first, last, usual_s, count) < np.interp(
+        sharpness, SHARPNESS, ALLOWED_DOUBT
+    )
+    shown &= (rate_bpm < FASTEST_BPM) & ~(_is_mains(rate_bpm, lead) & (sharpness < SHARPNESS[0]))
+    shown &= _recent(beats, windows, usual_s, absent)
+    return np.where(shown, rate_bpm, np.nan)
+
+
+def _is_mains(rate_bpm: Floats, lead: Waves) -> Bools:
+    """Whether a rate is the one to which a slow sensor folds the hum of the mains."""
+    folded_hz = abs((np.array(MAINS_HZ) / lead.input_hz + 0.5) % 1 - 0.5) * lead.input_hz
+    return np.asarray((abs(rate_bpm[:, None] - 60 * folded_hz) < MAINS_REACH_BPM).any(axis=1))
+
+
+def _doubt(beats: BeatTable, first: Ints, last: Ints, usual_s: Floats, count: Ints) -> Floats:
+    """How unlike each other and how uneven each window's beats are; more so when they are few."""
+    fisher = np.arctanh(np.nan_to_num(beats.likeness).clip(0, 0.99))
+    alike = np.tanh(sums(fisher, first, last) / np.maximum(last - first, 1))
+    intervals = gather(beats.interval_s, first + 1, last)
+    uneven = divide(
+        np.nansum(abs(intervals - usual_s[:, None]), axis=1), np.nansum(intervals, axis=1)
+    )
+    return np.asarray((1 - alike) * (1 + 1 / np.maximum(count, 1)) + UNEVEN_WEIGHT * uneven)
+
+
+def _samples(lead: Waves, times_s: Floats) -> Ints:
+    return (times_s * lead.rate_hz).astype(np.intp).clip(0, len(lead.band))
+
+
+def _signal_s(lead: Waves, windows: Windows) -> Floats:
+    """The seconds of each window in which the sensor saw anything."""
+    edges = _samples(lead, np.arange(len(lead.band) / lead.rate_hz + 1))
+    seen = sums(~lead.trace.missing, edges[:-1], edges[1:]) * ~lead.noise.is_all(
+        edges[:-1], edges[1:]
+    )
+    so_far = np.concatenate(([0], np.cumsum(seen))) / lead.rate_hz
+    start, end = np.interp((windows.start_s, windows.end_s), edges / lead.rate_hz, so_far)
+    return np.asarray(np.maximum(end - start, 1.0))
+
+
+def _recent(beats: BeatTable, windows: Windows, usual_s: Floats, absent: Ints) -> Bools:
+    """Whether the pulse goes on at each window's own time."""
+    beat_s = np.concatenate(([-np.inf], beats.systolic_s[beats.credible], [np.inf]))
+    after = np.searchsorted(beat_s, windows.time_s)
+    since_s = windows.time_s - np.maximum(beat_s[after - 1], 0)
+    until_s = np.minimum(beat_s[after], windows.end_s) - windows.time_s
+    limit_s = np.where(absent > 0, STALE_S, np.maximum(STALE_S, 1.3 * usual_s))
+    return (np.maximum(since_s, until_s) <= limit_s) & (absent != REASONS.index(Reason.NO_SIGNAL))
+
+
+def _around(lead: Waves, windows: Windows, length_s: float) -> tuple[Ints, Ints]:
+    """The stretch of that length within each window that is nearest to its time."""
+    end_s = np.minimum(windows.time_s + length_s / 2, windows.end_s)
+    return _samples(lead, end_s - length_s), _samples(lead, end_s)
+
+
+def absence(lead: Waves, windows: Windows) -> Ints:
+    """The place in `REASONS` of why there is nothing to analyse at each time; 0 if there is."""
+    start, stop = _around(lead, windows, 1.0)
+    return np.select(
+        [
+            2 * sums(lead.trace.missing, start, stop) > stop - start,
+            lead.noise.is_all(start, stop),
+        ],
+        EMPTY,
+    )
+
+
+def reasons(beats: BeatTable, lead: Waves, windows: Windows, absent: Ints) -> Ints:
+    """The place in `REASONS` of the likeliest cause, should a window have no rate."""
+    start, stop = _around(lead, windows, 4.0)
+    first, last = windows.beats(beats)
+    causes = {
+        Reason.CLIPPED: 4 * sums(lead.trace.clipped, start, stop) > stop - start,
+        Reason.SEARCHING: _signal_s(lead, windows) < 0.7 * WINDOW_S,
+        Reason.MOTION: sums(np.isfinite(beats.interval_s), first, last) > 2,
+    }
+    cause = np.select(
+        list(causes.values()),
+        [REASONS.index(each) for each in causes],
+        REASONS.index(Reason.NO_PULSE),
+    )
+    return np.where(absent > 0, absent, cause)

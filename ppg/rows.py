@@ -1,0 +1,96 @@
+"""Many short stretches of one array, handled at once as the rows of a matrix."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+from scipy import ndimage
+
+from dsp.arrays import Bools, Floats, Ints
+
+Table = TypeVar("Table")  # a dataclass of arrays with a row for each item
+
+
+def select(table: Table, rows: Bools) -> Table:
+    """Some rows of a table."""
+    return type(table)(**{name: column[rows] for name, column in vars(table).items()})
+
+
+def stacked(tables: Sequence[Table]) -> Table:
+    """Tables of one kind, end to end."""
+    columns = {name: [getattr(table, name) for table in tables] for name in vars(tables[0])}
+    return type(tables[0])(**{name: np.concatenate(parts) for name, parts in columns.items()})
+
+
+def gather(values: Floats, starts: Ints, stops: Ints, fill: float = np.nan) -> Floats:
+    """`values[start:stop]` for each pair, padded on the right with `fill`."""
+    index = starts[:, None] + np.arange((stops - starts).max(initial=1))
+    return np.where(index < stops[:, None], np.append(values, fill).take(index, mode="clip"), fill)
+
+
+def highest(values: Floats, starts: Ints, stops: Ints) -> Ints:
+    """Where each stretch is highest; its start if it is empty."""
+    starts = starts.clip(0, len(values) - 1)
+    return starts + gather(values, starts, stops.clip(max=len(values)), -np.inf).argmax(axis=1)
+
+
+def refined(values: Floats, tops: Ints) -> Floats:
+    """The tops of parabolas through three samples, for positions finer than a sample."""
+    before, top, after = (values.take(tops + step, mode="clip") for step in (-1, 0, 1))
+    bend = 2 * top - before - after
+    shift = (after - before) / np.where(bend > 0, 2 * bend, np.inf)
+    return np.clip(tops + shift.clip(-0.5, 0.5), 0, len(values) - 1)
+
+
+def value_at(values: Floats, positions: Floats) -> Floats:
+    """Values between samples, by straight lines; NaN at a NaN position."""
+    inside = np.where(np.isnan(positions), 0, positions).clip(0, len(values) - 1)
+    left = inside.astype(np.intp)
+    lower = values[left]
+    between = lower + (inside - left) * (values.take(left + 1, mode="clip") - lower)
+    return np.where(np.isnan(positions), np.nan, between)
+
+
+def sums(values: Floats | Bools, starts: Ints, stops: Ints) -> Floats:
+    """The sum of each stretch."""
+    running = np.concatenate(([0.0], np.cumsum(values)))
+    return running.take(stops, mode="clip") - running.take(starts, mode="clip")
+
+
+def touches(mask: Bools, starts: Floats, stops: Floats) -> Bools:
+    """Whether each stretch, ends included, holds a true value."""
+    marked = np.flatnonzero(mask)
+    return np.searchsorted(marked, starts) < np.searchsorted(marked, stops, side="right")
+
+
+def medians(rows: Floats, fewest: int = 1) -> Floats:
+    """The median along the last axis, ignoring NaN; NaN with under `fewest` values."""
+    ordered = np.sort(rows, axis=-1)
+    count = np.count_nonzero(~np.isnan(rows), axis=-1)[..., None]
+    middle = np.take_along_axis(ordered, np.concatenate(((count - 1) // 2, count // 2), -1), -1)
+    return np.where(count[..., 0] >= fewest, middle.mean(axis=-1), np.nan)
+
+
+def running_median(values: Floats, count: int) -> Floats:
+    """The median of each value's `count` nearest neighbours in the series."""
+    if len(values) <= count:
+        return np.full(len(values), np.median(values) if len(values) else np.nan)
+    middle = ndimage.median_filter(values, count)
+    half = count // 2
+    middle[:half], middle[-half:] = middle[half], middle[-half - 1]
+    return middle
+
+
+def divide(top: Floats, bottom: Floats) -> Floats:
+    """The quotient, NaN wherever the divisor is not above zero."""
+    return top / np.where(bottom > 0, bottom, np.nan)
+
+
+def correlation(first: Floats, second: Floats) -> Floats:
+    """The cosine of the angle between matching rows; 0 for an empty row."""
+    norms = np.sqrt(dot(first, first)) * np.sqrt(dot(second, second))
+    return dot(first, second) / np.where(norms > 0, norms, np.inf)
+
+
+def dot(first: Floats, second: Floats) -> Floats:
+    return np.asarray(np.einsum("ij,ij->i", first, second))
