@@ -8,6 +8,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from storage.records import Entry
+
 Floats: TypeAlias = NDArray[np.float64]
 
 Progress: TypeAlias = Callable[[float], None]
@@ -17,7 +19,8 @@ Progress: TypeAlias = Callable[[float], None]
 class FormatError(ValueError):
     """A file that cannot be read or written, with the cause in one line.
 
-    `option` is the `ReadOptions` field that settles the matter, where one does.
+    `option` is the `ReadOptions` field that settles the matter, where one does, and `columns`
+    are the file's columns as far as they were understood.
     """
 
     def __init__(self, message: str, option: str | None = None) -> None:
@@ -36,7 +39,8 @@ class ReadOptions:
 
     `channel` picks the signal to analyse by its title or its number from 1 (`V5`, `3`), or gives
     columns their roles (`red=LED2,ir=LED1`, `systolic=2`, `ignore=Pulse`). `roles` does the same
-    by column index from 0.
+    by column index from 0. `unit` is the unit of values that have none, several with commas
+    (`lb,mg/dL`), or of a bare time column (`ms`).
     """
 
     rate_hz: float | None = None
@@ -61,11 +65,14 @@ class Understood:
     """What every reader reports about its reading.
 
     `assumptions` are sentences for the user; `skipped` counts left-out rows by reason.
+    `date_in_doubt` says why a recording has no start although its file names one: the analysis
+    needs no date, but an import should stop and ask.
     """
 
     assumptions: tuple[str, ...] = ()
     columns: tuple[Column, ...] = ()
     skipped: Mapping[str, int] = field(default_factory=dict)
+    date_in_doubt: str | None = None
 
 
 @dataclass(frozen=True)
@@ -130,23 +137,11 @@ class OximetryTrend(Understood):
         return float(self.times_s[-1])
 
 
-@dataclass(frozen=True, slots=True)
-class DiaryRow:
-    """One value in its quantity's fixed unit. `time` has a UTC offset."""
-
-    time: datetime
-    quantity: str
-    value: float
-    source: str = ""
-    note: str = ""
-    tag: str = ""
-
-
 @dataclass(frozen=True)
 class DiaryRows(Understood):
-    """Dated values. A row of the file may give several: systolic, diastolic and pulse."""
+    """Dated readings, each of which the diary accepts."""
 
-    rows: tuple[DiaryRow, ...]
+    entries: tuple[Entry, ...]
 
 
 Content: TypeAlias = Waveform | IntervalList | OximetryTrend | DiaryRows

@@ -1,43 +1,72 @@
-"""Finds out what kind of file a path is and hands it to the reader of that kind."""
+"""Finds out what kind of file a path is, and hands it to the reader of that kind."""
 
 from pathlib import Path
 
-import numpy as np
+from storage.formats import limits
+from storage.formats.ads1298 import is_ads1298, read_ads1298
+from storage.formats.model import Content, FormatError, Progress, ReadOptions
+from storage.formats.physionet import header_of, read_wfdb
+from storage.formats.text.reader import read_text
 
-from storage.formats.model import Content, FormatError, Progress, ReadOptions, Stream, Waveform
+_SNIFF_BYTES = 1024
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an Excel workbook: save it as CSV",
+    b"%PDF": "a PDF: export the data as CSV",
+    b"SQLite format 3": "a database: export the data as CSV, or use `dicrote restore` for a backup",
+    b"MATLAB ": "a MATLAB file: save the signals as CSV",
+}
 
 
 def read(
     path: str | Path, options: ReadOptions | None = None, progress: Progress | None = None
 ) -> Content:
-    """Read a file of any supported kind, or raise `FormatError` with the cause."""
-    path, options = Path(path), options or ReadOptions()
-    rate_hz = options.rate_hz
-    try:
-        if path.suffix in (".hea", ".dat") or not path.exists():
-            import wfdb
+    """Read a file of any supported kind, known by its content, or raise `FormatError`.
 
-            record = wfdb.rdrecord(str(path.resolve().with_suffix("")))
-            names = ["ecg", *(f"ecg{n}" for n in range(2, record.n_sig + 1))]
-            channels, rate_hz = dict(zip(names, record.p_signal.T.copy(), strict=True)), record.fs
-        elif path.suffix == ".npz":
-            with np.load(path, allow_pickle=False) as arrays:
-                channels = {k: arrays[k].astype(float) for k in arrays if not k.startswith("ref_")}
-            rate_hz = rate_hz or float(channels["fs"])
-            del channels["fs"]
-            if "acc" in channels:
-                axes = channels.pop("acc").T.copy()
-                channels |= dict(zip(("acc_x", "acc_y", "acc_z"), axes, strict=True))
-        else:
-            with path.open() as file:
-                names = file.readline().strip().split(",")
-                table = np.loadtxt(file, delimiter=",", ndmin=2).T.copy()
-            channels = dict(zip(names, table, strict=True))
-            if "time_s" in channels:
-                step_s = float(np.median(np.diff(channels.pop("time_s"))))
-                rate_hz = rate_hz or 1 / step_s
-    except (OSError, ValueError) as error:
-        raise FormatError(str(error)) from error
-    if rate_hz is None:
-        raise FormatError("the file does not give its sample rate: add --rate HZ", "rate_hz")
-    return Waveform((Stream(channels, float(rate_hz)),))
+    The message does not repeat the path, so that a caller can put it in front.
+    """
+    options = options or ReadOptions()
+    if options.rate_hz is not None:
+        limits.check_rate(options.rate_hz)
+    try:
+        return _read(Path(path), options, progress or (lambda share: None))
+    except OSError as error:
+        raise FormatError(f"the file cannot be read: {error.strerror or error}") from error
+    except MemoryError as error:
+        raise FormatError("there is not enough memory for a file of this size") from error
+
+
+def check_file(path: Path) -> None:
+    if not path.is_file():
+        raise FormatError("this is not a file" if path.exists() else "there is no such file")
+    if not path.stat().st_size:
+        raise FormatError("the file is empty")
+    limits.check_size(path.stat().st_size)
+
+
+def _read(path: Path, options: ReadOptions, progress: Progress) -> Content:
+    if path.name and (header := header_of(path)):
+        check_file(header)
+        return read_wfdb(header, options)
+    check_file(path)
+    with path.open("rb") as file:
+        start = file.read(_SNIFF_BYTES)
+    if start.startswith((b"0       ", b"\xffBIOSEMI")) and not {10, 13} & set(start[:168]):
+        from storage.formats.edf import read_edf
+
+        return read_edf(path, options, progress)
+    if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        from storage.formats.arrays import read_npz
+
+        return read_npz(path, options)
+    if is_ads1298(start):
+        return read_ads1298(path, options, progress)
+    for mark, kind in _FOREIGN.items():
+        if start.startswith(mark):
+            raise FormatError(f"this is {kind}")
+    if (
+        path.suffix.lower() == ".dat"
+        and sum(byte < 9 or byte > 0xF4 for byte in start) > len(start) / 50
+        and start[:2] not in (b"\xff\xfe", b"\xfe\xff")
+    ):
+        raise FormatError(f"{path.stem}.hea is missing: a WFDB signal file needs its header")
+    return read_text(path, options, progress)

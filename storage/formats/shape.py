@@ -1,0 +1,98 @@
+"""Tells a pulse wave, an ECG and a list of intervals apart by their shape alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from storage.formats.model import Floats
+
+WINDOW_S = 8.0  # holds four beats at the slowest pulse
+WINDOWS = 40  # spread over the recording: enough to outvote motion, and constant in time
+SLOWEST_ECG_HZ = 60.0  # a QRS complex falls between slower samples
+BEAT_PERIOD_S = (0.27, 2.0)
+PULSE_BAND_HZ = (0.6, 8.0)
+QRS_BAND_HZ = (8.0, 30.0)
+# A pulse keeps under 3 % of its power in the QRS band and an ECG over 10 %. Noise fills that band
+# too, but evenly in time (kurtosis 3), where an ECG's power comes in spikes.
+QRS_SHARE = 0.06
+QRS_KURTOSIS = 4.5
+
+
+@dataclass(frozen=True)
+class Shape:
+    """`role` is "ppg" or "ecg"; `beat` is how well the signal repeats at a heart's pace, 0 to 1."""
+
+    role: str
+    beat: float
+
+
+def judge(values: Floats, rate_hz: float) -> Shape | None:
+    """What a signal looks like; None for a constant, a switch or a counter."""
+    windows = _windows(values, rate_hz)
+    if not len(windows) or is_counter(windows[0]) or len(np.unique(windows)) <= 2:
+        return None
+    size = windows.shape[1]
+    windows = windows - np.linspace(windows[:, 0], windows[:, -1], size, axis=1)
+    windows /= np.abs(windows).max(axis=1, keepdims=True) + np.finfo(float).tiny
+    spectra = np.fft.rfft(windows - windows.mean(axis=1, keepdims=True))
+    frequencies_hz = np.fft.rfftfreq(size, 1 / rate_hz)
+    pulse, qrs = (
+        np.fft.irfft(spectra * ((frequencies_hz >= low) & (frequencies_hz < high)), size)
+        for low, high in (PULSE_BAND_HZ, QRS_BAND_HZ)
+    )
+    power = qrs.var(axis=1) + 1e-30
+    share = np.median(power / (power + pulse.var(axis=1)))
+    kurtosis = np.median((qrs**4).mean(axis=1) / power**2)
+    if rate_hz >= SLOWEST_ECG_HZ and share > QRS_SHARE and kurtosis > QRS_KURTOSIS:
+        return Shape("ecg", _beat(np.abs(qrs), rate_hz))
+    return Shape("ppg", _beat(pulse, rate_hz) * float(1 - share))
+
+
+def is_counter(values: Floats) -> bool:
+    """Whether values mostly climb by one fixed step, as a packet number does."""
+    steps = np.diff(values)
+    return len(steps) > 0 and bool(np.mean(np.isclose(steps, steps.max()) & (steps > 0)) > 0.7)
+
+
+def is_sampled_wave(values: Floats) -> bool:
+    """Whether numbers that could be intervals are the samples of a wave instead.
+
+    From one sample of a wave to the next the slope hardly changes, and it repeats after a beat,
+    which takes 20 samples or more. Intervals swing with each breath, within about 15 beats.
+    """
+    steps = np.diff(values[:4000])
+    if len(steps) < 60 or not steps.any():
+        return False
+    alike = _autocorrelation(steps[None, :] / np.abs(steps).max())[0, : len(steps) // 2]
+    turn = int(np.argmax(alike < 0))
+    later = alike[turn:]
+    period = turn + int(np.argmax(later >= 0.8 * later.max()))
+    return bool(alike[1] > 0.9 or (alike[1] > 0.3 and period >= 18 and later.max() > 0.2))
+
+
+def _windows(values: Floats, rate_hz: float) -> Floats:
+    """Stretches of the signal that are not flat, with their missing samples bridged."""
+    size = min(len(values), max(8, round(WINDOW_S * rate_hz)))
+    if size < 8:
+        return np.empty((0, 0))
+    count = min(WINDOWS, len(values) // size)
+    kept = []
+    for start in np.linspace(0, len(values) - size, count).astype(int):
+        window = values[start : start + size]
+        present = np.flatnonzero(np.isfinite(window))
+        if len(present) > size / 2 and np.ptp(window[present]) > 0:
+            kept.append(np.interp(np.arange(size), present, window[present]))
+    return np.array(kept)
+
+
+def _autocorrelation(rows: Floats) -> Floats:
+    size = rows.shape[1]
+    spectra = np.fft.rfft(rows - rows.mean(axis=1, keepdims=True), 2 * size)
+    sums = np.fft.irfft(np.abs(spectra) ** 2)[:, :size]
+    return np.asarray(sums / (sums[:, :1] + 1e-30))
+
+
+def _beat(rows: Floats, rate_hz: float) -> float:
+    shortest, longest = (round(period_s * rate_hz) for period_s in BEAT_PERIOD_S)
+    alike = _autocorrelation(rows)[:, max(1, shortest) : longest]
+    return max(0.0, float(np.percentile(alike.max(axis=1), 75))) if alike.size else 0.0

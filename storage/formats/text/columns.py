@@ -1,0 +1,147 @@
+"""Reads chosen columns of a table as numbers: clean blocks at pandas' speed, others cell by cell."""
+
+import io
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from storage.formats import limits
+from storage.formats.model import Floats, FormatError
+from storage.formats.text.layout import SPACES, Table, split
+from storage.formats.text.numbers import LARGEST, decimal_mark, is_absent, to_number
+
+Converter = Callable[[Sequence[str]], Floats]
+
+NOT_A_ROW = "not a row of the table"
+CUT_SHORT = "cut short at the end of the file"
+_SLICES = 16  # of a block that pandas refuses, so that one bad line slows few others
+
+
+def read_columns(
+    table: Table, numeric: Sequence[int], textual: Mapping[int, Converter], skipped: Counter[str]
+) -> dict[int, Floats]:
+    """Columns by index, NaN for a cell with no number. `textual` ones go through their converter."""
+    reader = _Reader(table, numeric, textual, skipped)
+    parts: dict[int, list[Floats]] = {column: [] for column in (*numeric, *textual)}
+    count = 0
+    for block in table.blocks():
+        for piece in reader.read(block):
+            for column, values in piece.items():
+                parts[column].append(values)
+                count += len(values)
+        limits.check_values(count)
+    if not count:
+        raise FormatError("the file has a header but no rows")
+    return {column: np.concatenate(parts.pop(column)) for column in list(parts)}
+
+
+class _Reader:
+    def __init__(
+        self,
+        table: Table,
+        numeric: Sequence[int],
+        textual: Mapping[int, Converter],
+        skipped: Counter[str],
+    ) -> None:
+        self.table, self.numeric, self.textual, self.skipped = table, numeric, textual, skipped
+        marks = {column: decimal_mark(table.cells(column)) for column in numeric}
+        shared = "," if "," in marks.values() and "." not in marks.values() else "."
+        self.marks = {column: mark or shared for column, mark in marks.items()}
+        widths = Counter(map(len, table.sample))
+        self.width = widths.most_common(1)[0][0] if widths else len(table.titles)
+        self.widest = (
+            max([len(table.titles), *widths])
+            if len(widths) > 2
+            else max(self.width, len(table.titles))
+        )
+
+    def read(self, block: str) -> list[dict[int, Floats]]:
+        if not self.table.is_large or len(set(self.marks.values())) > 1:
+            return [self._by_cell(block)]
+        if (whole := self._by_pandas(block)) is not None:
+            return [whole]
+        pieces, start = [], 0
+        while start < len(block):
+            end = block.find("\n", start + len(block) // _SLICES) + 1 or len(block)
+            piece = self._by_pandas(block[start:end])
+            pieces.append(self._by_cell(block[start:end]) if piece is None else piece)
+            start = end
+        return pieces
+
+    def _by_pandas(self, block: str) -> dict[int, Floats] | None:
+        """None unless every line is a whole row of the usual width."""
+        import pandas
+
+        delimiter = self.table.delimiter
+        try:
+            frame = pandas.read_csv(
+                io.BytesIO(block.encode()),
+                sep=r"\s+" if delimiter == SPACES else delimiter,
+                decimal=next(iter(self.marks.values()), "."),
+                header=None,
+                dtype=dict.fromkeys(self.numeric, float) | dict.fromkeys(self.textual, object),
+                skipinitialspace=True,
+                low_memory=False,
+            )
+        except ValueError:
+            return None
+        if frame.shape[1] != self.width or max((*self.numeric, *self.textual)) >= self.width:
+            return None
+        columns = {column: frame[column].to_numpy() for column in self.numeric}
+        for values in columns.values():
+            if not (values.min() > -LARGEST and values.max() < LARGEST):  # NaN fails too
+                return None
+        for column, convert in self.textual.items():
+            columns[column] = convert(frame[column].fillna("").tolist())
+        return columns
+
+    def _by_cell(self, block: str) -> dict[int, Floats]:
+        delimiter = self.table.delimiter
+        blank = f' \t"{delimiter}'
+        lines = block.split("\n")
+        rows = [split(line, delimiter) for line in lines if line.strip(blank)]
+        if lines[-1].strip(blank) and len(rows[-1]) < self.width:
+            self.skipped[CUT_SHORT] += 1
+            rows.pop()
+        # A longer row is two that ran together, or prose: its cells are not in their columns.
+        fitting = [
+            row
+            for row in rows
+            if len(row) <= self.widest or not "".join(row[self.widest :]).strip()
+        ]
+        columns = {}
+        for column in (*self.numeric, *self.textual):
+            cells = [row[column] if column < len(row) else "" for row in fitting]
+            convert = self.textual.get(column)
+            columns[column] = convert(cells) if convert else _numbers(cells, self.marks[column])
+        keep = np.ones(len(fitting), bool)
+        for n in np.flatnonzero(np.isnan(list(columns.values())).any(axis=0)):
+            keep[n] = self._is_row(fitting[n], {c: values[n] for c, values in columns.items()})
+        if dropped := len(rows) - int(keep.sum()):
+            self.skipped[NOT_A_ROW] += dropped
+        return {column: values[keep] for column, values in columns.items()}
+
+    def _is_row(self, cells: list[str], values: dict[int, float]) -> bool:
+        """Whether a line with some number missing is a sample, not a message or a total."""
+        unread = [c for c, value in values.items() if np.isnan(value) and c < len(cells)]
+        words = [c for c in unread if not is_absent(cells[c])]
+        if len(cells) <= max(values) and len(cells) < self.width:
+            return not words and len(cells) > 1
+        if len(unread) == len(values):
+            return not words
+        first = cells[0].strip().lower()
+        return not first.startswith(
+            ("total", "sum", "mean", "average", "#", "gesamt")
+        ) or is_absent(first)
+
+
+def _numbers(cells: list[str], mark: str) -> Floats:
+    if mark == "." and "_" not in "".join(cells):
+        try:
+            values = np.array(cells, float)
+        except ValueError:
+            pass
+        else:
+            return np.where(np.abs(values) < LARGEST, values, np.nan)
+    return np.array([to_number(cell, mark) for cell in cells], float)

@@ -1,0 +1,108 @@
+"""Serial-monitor logs as a table: `12:00:01.250 -> red=5012, ir=6230` among debug lines."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from storage.formats import limits
+from storage.formats.text.layout import SAMPLE_ROWS, Table, is_value
+from storage.formats.text.source import Text
+from storage.formats.titles import CARDIAC, parse_title
+
+_CLOCK = r"(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.:]\d+)?"
+# As the Arduino IDE, PlatformIO and terminal programs stamp a line.
+_STAMP = re.compile(rf"\s*(?:\[({_CLOCK})\]:?|({_CLOCK})(?: ?-?>|:? (?=[A-Za-z>])))")
+_NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?(?![\d.]|:\d|x)")
+_LABEL = re.compile(r"([^\W\d][\w ]{0,40}?(?:\(\w+\))?)\"?\s*[:=\[(]?\s*$")
+_LABELLED = re.compile(r"[^\W\d]\w{0,40}\"? ?[:=\[]\s*-?\d+(?![\d:])")
+_LONGEST_LINE = 1000  # a serial line is short; a longer one is noise
+_TIME = "time stamp"
+
+
+def find_log(text: Text) -> Table | None:
+    """The log's table, or None if the text is no log."""
+    lines = [line for line in text.head.split("\n") if len(line) < _LONGEST_LINE]
+    numbered = [line for line in lines if re.search(r"\d", line)]
+    probe = numbered[:: max(1, len(numbered) // 200)]
+    if sum(bool(_STAMP.match(x) or _LABELLED.search(x)) for x in probe) <= len(probe) / 2:
+        return None
+    fields = [_fields(line) for line in numbered[:5000]]
+    counts = Counter(label for found in fields for label in found if label != _TIME)
+    if not counts:
+        return None
+    named = [count for label, count in counts.items() if parse_title(label).role in CARDIAC]
+    most = max(counts.values())
+    most = max(named) if named and max(named) > most / 10 else most
+    labels = [label for label, count in counts.items() if most / 2 < count]
+    if any(_TIME in found for found in fields):
+        labels.append(_TIME)
+    limits.check_columns(len(labels))
+    titles = _titles(labels, lines)
+    # A row needs a signal, or the numbers of a debug line could pass for one.
+    needed = {label for label in labels if parse_title(label).role in CARDIAC}
+    needed = needed or set(labels) - {_TIME}
+
+    def blocks() -> Iterator[str]:
+        every = (line for block in text.blocks() for line in block.split("\n"))
+        batch = []
+        for row in _rows(map(_fields, every), labels, needed):
+            batch.append("\t".join(row) + "\n")
+            if len(batch) == 50_000:
+                yield "".join(batch)
+                batch.clear()
+        yield "".join(batch)
+
+    sample = list(_rows(fields, labels, needed))[:SAMPLE_ROWS]
+    first = next(n for n, line in enumerate(lines) if needed & _fields(line).keys())
+    return Table(titles, sample, "\t", lines[:first], blocks)
+
+
+def _fields(line: str) -> dict[str, str]:
+    """A line's numbers by label. One with no label is known by its place, such as `#2/3`."""
+    found = {}
+    if len(line) >= _LONGEST_LINE:
+        return {}
+    if stamp := _STAMP.match(line):
+        found[_TIME], line = stamp[1] or stamp[2], line[stamp.end() :]
+    numbers = list(_NUMBER.finditer(line))
+    end = 0
+    for place, number in enumerate(numbers):
+        label = _LABEL.search(line[max(end, number.start() - 60) : number.start()])
+        tail = line[number.end() :].strip(" ,;\t") if len(numbers) == 1 else ""
+        name = label[1].strip() if label else tail or f"#{place}/{len(numbers)}"
+        found.setdefault(name if name not in found else f"{name} {place + 1}", number[0])
+        end = number.end()
+    return found
+
+
+def _rows(
+    lines: Iterable[dict[str, str]], labels: list[str], needed: set[str]
+) -> Iterator[list[str]]:
+    """A row may be spread over several lines; it ends when one of its labels comes again."""
+    kept = set(labels) - {_TIME}
+    row: dict[str, str] = {}
+    for found in lines:
+        if not (given := kept & found.keys()):
+            continue
+        if given & row.keys():
+            if needed & row.keys():
+                yield [row.get(label, "") for label in labels]
+            row = {}
+        row = found | row
+    if needed & row.keys():
+        yield [row.get(label, "") for label in labels]
+
+
+def _titles(labels: list[str], lines: list[str]) -> list[str]:
+    """Labels are their own titles; bare numbers take theirs from a header line, if one fits."""
+    bare = [label for label in labels if label.startswith("#")]
+    names: list[str] = []
+    for line in lines:
+        if bare and bare[0] in _fields(line):
+            break
+        cells = re.split(r"\s*[,;\t]\s*|\s+(?![(\[])", _STAMP.sub("", line, count=1).strip())
+        is_known = any(parse_title(cell).role for cell in cells)
+        if len(cells) == len(bare) and is_known and not any(map(is_value, cells)):
+            names = cells
+    given = dict(zip(bare, names, strict=False))
+    return [given.get(label, "" if label in bare else label) for label in labels]

@@ -1,0 +1,62 @@
+"""Numbers as they are written around the world: `1,234.5`, `1.234,5`, `1 234,5`."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_ABSENT = frozenset(("", "-", "--", "---", "nan", "na", "n/a", "null", "none", "inf", "-inf", "?"))
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?"),
+}
+LARGEST = 1e30  # nothing measured is larger, and squares of it stay finite
+
+
+def to_number(cell: str, mark: str = ".") -> float | None:
+    """The cell's number, or None. `mark` is the decimal mark to assume where `1,234` has two readings."""
+    text = cell.strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    if "_" in text:  # float() would take it for a digit separator
+        return None
+    for decimal in (mark, "," if mark == "." else "."):
+        bare = (
+            re.sub(rf"[^\d+\-{decimal}]", "", text) if _GROUPED[decimal].fullmatch(text) else text
+        )
+        try:
+            number = float(bare.replace(decimal, "."))
+        except ValueError:
+            continue
+        return number if math.fabs(number) < LARGEST else None
+    return None
+
+
+def is_absent(cell: str) -> bool:
+    """Whether the cell says that there is no value, as `--`, `NaN` and `#N/A` do."""
+    text = cell.strip().lower()
+    return text in _ABSENT or (text.startswith("#") and text.endswith(("!", "?", "n/a")))
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """A column's decimal mark; None if it holds whole numbers only."""
+    votes = {".": 0, ",": 0}
+    either = ""  # the mark of cells such as 1,234
+    hundreds = False
+    for cell in map(str.strip, cells):
+        at = max(cell.rfind("."), cell.rfind(","))
+        if at < 0:
+            hundreds |= len(cell) == 3 and cell.isdigit()
+        elif to_number(cell) is not None:
+            mark, other = cell[at], "," if cell[at] == "." else "."
+            if not _GROUPED[other].fullmatch(cell):
+                votes[mark] += 1
+            elif cell.count(mark) > 1:
+                votes[other] += 1
+            else:
+                either = mark
+    if any(votes.values()):
+        return "," if votes[","] > votes["."] else "."
+    if either and hundreds:  # 987 beside 1,002
+        return "," if either == "." else "."
+    return either or None

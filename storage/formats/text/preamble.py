@@ -1,0 +1,112 @@
+"""What the lines above a table say: its rate, its start, and what its columns are."""
+
+import json
+import re
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from storage.formats.text.dates import parse_stamp, stamp_of_number, unix_scale
+from storage.formats.text.layout import Table, split
+from storage.formats.text.numbers import to_number
+from storage.formats.text.source import Text
+from storage.formats.titles import AXES, fold, parse_title, unit_of, words
+
+_RATE = (
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|\bsfreq|abtast(?:rate|frequenz)|échantillonnage"
+    r"|muestreo|частота дискретизации)[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(khz)?"
+)
+_START = re.compile(
+    r"\W*(?:start|record\w*|begin)[a-z _]*[\s:=,;\"]+(.+?)[\s,;\"]*$", re.IGNORECASE
+)
+_UNIT = re.compile(r"\W*units?[\s:=,;]+(\S+?)[,;]*$", re.IGNORECASE)
+# What the MAXM86161's sequence registers select for a slot, by its data sheet.
+_MAXM86161_LEDS = {1: "green", 2: "ir", 3: "red", 9: "ambient"}
+
+
+@dataclass(frozen=True)
+class Preamble:
+    rate_hz: float | None = None
+    start: datetime | None = None
+
+
+def read_preamble(table: Table, text: Text) -> tuple[Table, Preamble]:
+    """The table with better titles where the lines above it give them, and their other facts."""
+    if found := _opensignals(table) or _empatica(table, text):
+        return found
+    rate_hz = start = None
+    titles = _maxim_titles(table)
+    for line in (line[:500] for line in table.above):
+        if rate := words(_RATE).search(fold(line)):
+            rate_hz = (to_number(rate[1], "," if len(rate[1]) < 5 else ".") or 0) * (
+                1000 if rate[2] else 1
+            )
+        elif begins := _START.match(line):
+            start = start or _sure_moment(begins[1])
+        elif (unit := _UNIT.match(line)) and len(titles) == 1 and unit_of(unit[1]):
+            titles = [f"{titles[0] or 'column 1'} [{unit[1]}]"]
+    return replace(table, titles=titles), Preamble(rate_hz or None, start)
+
+
+def _sure_moment(cell: str) -> datetime | None:
+    number = to_number(cell)
+    stamp = stamp_of_number(number) if number and unix_scale(number) else parse_stamp(cell)
+    if stamp is None or stamp.clock_s is None or not stamp.day:
+        return None
+    readings = {stamp.moment(order) for order in ((True,) if stamp.day.dotted else (True, False))}
+    readings.discard(None)
+    return readings.pop() if len(readings) == 1 else None
+
+
+def _opensignals(table: Table) -> tuple[Table, Preamble] | None:
+    """OpenSignals describes each device's columns in a line of JSON."""
+    line = next((line for line in table.above if line.lstrip('"').startswith("# {")), None)
+    if line is None:
+        return None
+    try:
+        devices = list(json.loads(line[2:].rstrip("\t,; ")).values())
+        titles = []
+        for device in devices:
+            sensors = dict(zip(device["label"], device["sensor"], strict=False))
+            titles += [f"{name} {sensors.get(name, '')}".strip() for name in device["column"]]
+        start = _sure_moment(f"{devices[0].get('date')} {devices[0].get('time')}")
+        preamble = Preamble(float(devices[0]["sampling rate"]), start)
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
+        return None
+    return replace(table, titles=titles[: len(table.titles)]), preamble
+
+
+def _empatica(table: Table, text: Text) -> tuple[Table, Preamble] | None:
+    """Empatica puts the start in the first row, and the rate or the word IBI after it."""
+    lines = text.head.split("\n", len(table.above) + 8)[:-1]
+    rows = [(n, split(line, table.delimiter)) for n, line in enumerate(lines) if line.strip()]
+    for (n, first), (m, second) in zip(rows, rows[1:], strict=False):
+        if n > len(table.above) or not first or (start := _sure_moment(first[0])) is None:
+            continue
+        if [cell.strip().lower() for cell in first[1:]] == ["ibi"]:
+            found = replace(table, titles=["time [s]", "IBI [s]"])
+            return found, Preamble(None, start)
+        rate_hz = to_number(second[0]) if second else None
+        if rate_hz and 0 < rate_hz <= 2048 and len(set(map(str.strip, first)) - {""}) == 1:
+            kind = text.path.name.split(".")[0]  # the name is all that tells its files apart
+            titles = [kind if parse_title(kind).role else ""] + [""] * (len(first) - 1)
+            if len(first) == len(AXES):
+                titles = list(AXES)
+            found = replace(
+                table, titles=titles, sample=table.sample[2:], blocks=lambda m=m: text.blocks(m + 1)
+            )
+            return found, Preamble(rate_hz, start)
+    return None
+
+
+def _maxim_titles(table: Table) -> list[str]:
+    """Maxim's evaluation kit calls its slots LEDC1…, and dumps the registers that fill them."""
+    cells = [cell.strip() for line in table.above for cell in split(line, table.delimiter)]
+    values = [int(cell, 16) for cell in cells if re.fullmatch(r"0[xX][0-9a-fA-F]{2}", cell)]
+    names = [cell.lower() for cell in cells if cell.lower().startswith("maxm86161reg")]
+    registers = dict(zip(names, values, strict=False))
+    slots = {}
+    for slot in range(6):
+        register = registers.get(f"maxm86161reg0x2{slot // 2}", 0)
+        if led := _MAXM86161_LEDS.get(register >> 4 * (slot % 2) & 0xF):
+            slots[f"ledc{slot + 1}"] = led
+    return [f"{t} {slots[t.lower()]}" if t.lower() in slots else t for t in table.titles]

@@ -1,0 +1,160 @@
+"""A table as a waveform, a list of intervals or an oximeter's log."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from storage.formats import limits
+from storage.formats.channels import Signal, assemble, wanted
+from storage.formats.model import Floats, FormatError, IntervalList, OximetryTrend, Waveform
+from storage.formats.oximetry import oximetry
+from storage.formats.text.clock import Clock, sample_numbers
+from storage.formats.text.columns import read_columns
+from storage.formats.text.intervals import interval_column, interval_list
+from storage.formats.text.preamble import Preamble
+from storage.formats.timing import fit_grid, mend, typical_step
+from storage.formats.titles import CARDIAC, PICKED, SIGNALS, Title, describe
+
+Recording = Waveform | IntervalList | OximetryTrend
+
+_SAME_RATE = 0.02  # a crystal is off by far less; more means that one of the two is wrong
+
+
+def read_recording(clock: Clock, preamble: Preamble) -> Recording:
+    table, options = clock.table, clock.options
+    titles = [
+        replace(title, role="time") if n in (*clock.columns, *clock.written) else title
+        for n, title in enumerate(clock.titles)
+    ]
+    rate_hz = options.rate_hz or preamble.rate_hz
+    skipped: Counter[str] = Counter()
+
+    def read(numeric: Sequence[int]) -> dict[int, Floats]:
+        counted = [] if clock.number is None else [clock.number]
+        return read_columns(table, [*numeric, *counted], clock.converters, skipped)
+
+    content: Recording
+    if (column := interval_column(clock, titles, rate_hz)) is not None:
+        blockers = [n for n, title in enumerate(titles) if title.role == "blocker"]
+        content = interval_list(clock, column, read([column, *blockers]), blockers)
+    elif readings := _log_columns(clock, titles, rate_hz):
+        content = _log(clock, read(list(readings)), readings, rate_hz)
+    else:
+        if not (rate_hz or clock.columns):
+            raise limits.no_rate()
+        numeric = [n for n in wanted(titles) if titles[n].role or len(sample_numbers(table, n))]
+        if not numeric:
+            raise FormatError(
+                "no column is known as a signal or a reading: name them with --channel ROLE=COLUMN",
+                "channel",
+            )
+        content = _waveform(clock, titles, read(numeric), preamble)
+    used = {n: column.role for n, column in enumerate(content.columns) if column.role}
+    used |= dict.fromkeys((*clock.columns, *clock.written), "time")
+    start = clock.start or preamble.start
+    return replace(
+        content,
+        start=start,
+        assumptions=(*clock.notes, *content.assumptions),
+        columns=describe(clock.titles, used, table.sample[0] if table.sample else ()),
+        skipped=dict(skipped + Counter(content.skipped)),
+        date_in_doubt=None if start else clock.doubt,
+    )
+
+
+def _log_columns(clock: Clock, titles: Sequence[Title], rate_hz: float | None) -> dict[int, str]:
+    """The SpO2 and pulse columns, if the rows come too slowly to hold a wave."""
+    found = {
+        titles[n].role: n for n in sorted(range(len(titles)), key=lambda n: (titles[n].chosen, -n))
+    }
+    readings = {found[role]: role for role in ("spo2", "heart_rate") if role in found}
+    step_s = 1 / rate_hz if rate_hz else clock.first_step_s()
+    if step_s is not None:
+        return readings if step_s * limits.SLOWEST_WAVE_HZ > 1 else {}
+    if found.keys() & {*CARDIAC, PICKED}:
+        return {}
+    if "spo2" in found or clock.number is None:
+        return readings
+    step = typical_step(sample_numbers(clock.table, clock.number))
+    is_pulse = all(
+        20 <= np.median(numbers) <= 220 and np.median(np.abs(np.diff(numbers))) <= 3
+        for numbers in (sample_numbers(clock.table, n) for n in readings)
+        if len(numbers) > 1
+    )
+    return readings if is_pulse and step in (1, 1000) else {}
+
+
+def _times(clock: Clock, columns: dict[int, Floats], for_wave: bool) -> Floats | None:
+    """The rows' times, running forward. Rows written newest first are turned round in place."""
+    if not clock.columns:
+        return None
+    times_s = clock.seconds(columns, for_wave)
+    for n in clock.columns:
+        del columns[n]
+    if np.isnan(times_s[:2]).any() and np.isfinite(times_s).sum() < 2:
+        return None
+    if typical_step(times_s[:100_000]) < 0:
+        times_s = times_s[::-1]
+        columns |= {n: values[::-1].copy() for n, values in columns.items()}
+    times_s, notes = mend(times_s)
+    clock.notes += notes
+    return times_s
+
+
+def _log(
+    clock: Clock, columns: dict[int, Floats], readings: dict[int, str], rate_hz: float | None
+) -> OximetryTrend:
+    times_s = _times(clock, columns, for_wave=False)
+    if times_s is None:
+        if not rate_hz:
+            raise limits.no_rate()
+        times_s = np.arange(len(columns[next(iter(readings))])) / limits.check_rate(rate_hz)
+    elif (np.diff(times_s) == 0).mean() > 0.5:  # stamps to the minute, as a spreadsheet saves them
+        grid = fit_grid(times_s)
+        columns = {n: grid.place(values) for n, values in columns.items()}
+        times_s = np.arange(len(columns[next(iter(readings))])) * grid.period
+    values = {role: columns[n] for n, role in readings.items()}
+    return oximetry(times_s - times_s[0], values, None, describe(clock.titles, readings))
+
+
+def _waveform(
+    clock: Clock, titles: Sequence[Title], columns: dict[int, Floats], preamble: Preamble
+) -> Waveform | OximetryTrend:
+    given_hz = clock.options.rate_hz
+    rate_hz = given_hz or preamble.rate_hz
+    if rate_hz and not given_hz:  # it settles the unit of a bare time column as --rate does
+        clock.options = replace(clock.options, rate_hz=rate_hz)
+    times_s = _times(clock, columns, for_wave=True)
+    if times_s is not None and (times_s[-1] > times_s[0] or not rate_hz):
+        grid = fit_grid(times_s)
+        limits.check_gaps(int(grid.missing.sum()) * len(columns), len(times_s) * len(columns))
+        columns = {n: grid.place(columns.pop(n)) for n in list(columns)}
+        measured_hz = _rounded(1 / grid.period, float(times_s[-1] - times_s[0]), grid.period)
+        clock.notes += grid.notes
+        if rate_hz and abs(measured_hz / rate_hz - 1) > _SAME_RATE:
+            source = "--rate" if given_hz else "the header"
+            used_hz = given_hz or measured_hz
+            clock.notes.append(
+                f"The times give {measured_hz:.5g} Hz and {source} {rate_hz:g} Hz: used {used_hz:.5g} Hz."
+            )
+            rate_hz = used_hz
+        rate_hz = rate_hz or measured_hz
+    if not rate_hz:
+        raise limits.no_rate()
+    if rate_hz < limits.SLOWEST_WAVE_HZ and not any(title.role in SIGNALS for title in titles):
+        raise FormatError(
+            f"rows come at {rate_hz:.3g} Hz, too slowly for a wave, and no column is known as a "
+            "reading: name them with --channel ROLE=COLUMN",
+            "channel",
+        )
+    return assemble(titles, {n: Signal(values, rate_hz) for n, values in columns.items()}, None)
+
+
+def _rounded(rate_hz: float, duration_s: float, period_s: float) -> float:
+    """The roundest rate that moves the last sample by under a fiftieth of a period."""
+    for decimals in range(7):
+        if abs(round(rate_hz, decimals) / rate_hz - 1) * duration_s < period_s / 50:
+            return round(rate_hz, decimals)
+    return rate_hz

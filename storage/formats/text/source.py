@@ -1,0 +1,165 @@
+"""A text file, plain or gzipped and in any encoding, as blocks of whole lines."""
+
+import codecs
+import gzip
+import re
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from storage.formats import limits
+from storage.formats.model import FormatError, Progress
+
+_HEAD_BYTES = 2**18
+_BLOCK_BYTES = 2**22  # large enough for pandas' set-up not to count, small enough to cancel soon
+_GZIP = b"\x1f\x8b"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1251", "cp932", "gbk", "cp949", "cp1250", "big5")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_STRAY_BYTES = "dicrote-stray-bytes"
+
+
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    """A byte that the file's encoding lacks was most likely typed on Western Windows."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_windows_text)
+
+
+class Text:
+    """`head` is the start of the file, in whole lines. `guessed` tells that the encoding is."""
+
+    def __init__(self, path: Path, encoding: str | None, progress: Progress) -> None:
+        self.path, self._progress = path, progress
+        start = b"".join(self._chunks(_HEAD_BYTES, most=1))
+        self.encoding = _checked(encoding) if encoding else _marked_encoding(start) or ""
+        self.guessed = not self.encoding
+        if self.guessed:
+            self.encoding = _code_page(start)
+        self.is_large = path.stat().st_size > _BLOCK_BYTES / (4 if path.suffix == ".gz" else 1)
+        self.head = next(self._blocks(_HEAD_BYTES), "")
+        is_padding = start.count(0) > 0.9 * len(start)
+        if is_padding or len(_CONTROL.findall(self.head)) > 0.02 * len(self.head):
+            raise FormatError("this is a binary file of a kind that Dicrote does not read")
+        if not self.head.strip():
+            raise FormatError("the file is empty")
+
+    def blocks(self, skip_lines: int = 0) -> Iterator[str]:
+        """The text, with `\\n` for every line end. Only the last block may lack a final one."""
+        for block in self._blocks(_BLOCK_BYTES):
+            if skip_lines:
+                parts = block.split("\n", skip_lines)
+                skip_lines -= len(parts) - 1
+                block = "" if skip_lines else parts[-1]
+            if block:
+                yield block
+
+    def _blocks(self, size: int) -> Iterator[str]:
+        decoder = codecs.getincrementaldecoder(self.encoding)(_STRAY_BYTES)
+        rest = ""
+        for chunk in self._chunks(size):
+            try:
+                text = rest + decoder.decode(chunk)
+            except UnicodeError as error:
+                message = f"the text is not in {self.encoding}: name its --encoding"
+                raise FormatError(message, "encoding") from error
+            held = "\r" if text.endswith("\r") else ""  # its \n may open the next chunk
+            text = _tidy(text.removesuffix(held))
+            _check_lines(text)
+            end = text.rfind("\n") + 1 if len(chunk) == size else len(text)
+            rest = text[end:] + held
+            if held and len(chunk) < size:
+                text, end, rest = text + "\n", end + 1, ""
+            if end:
+                yield text[:end]
+        if rest:
+            yield _tidy(rest)
+
+    def _chunks(self, size: int, most: int | None = None) -> Iterator[bytes]:
+        total, done = self.path.stat().st_size, 0
+        with self.path.open("rb") as raw:
+            file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(_GZIP) else raw
+            try:
+                while (most is None or done < most * size) and (chunk := file.read(size)):
+                    done += len(chunk)
+                    limits.check_size(done)
+                    yield chunk
+                    self._progress(min(1.0, raw.tell() / total))
+            except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+                raise FormatError("the gzip file is cut short or damaged") from error
+
+
+def _tidy(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\x1b" in text:
+        text = _COLOUR_CODE.sub("", text)
+    return text.replace("\0", "") if "\0" in text else text
+
+
+def _check_lines(text: str) -> None:
+    at = 0
+    while len(text) - at > limits.MAX_LINE_CHARS:
+        at = text.rfind("\n", at, at + limits.MAX_LINE_CHARS + 1) + 1
+        if not at:
+            raise FormatError(
+                f"a line is longer than the limit of {limits.MAX_LINE_CHARS:,} characters"
+            )
+
+
+def _checked(encoding: str) -> str:
+    try:
+        b"0000".decode(encoding, "ignore")
+    except (LookupError, ValueError) as error:
+        message = f"--encoding: {encoding!r} is unknown; try utf-8, cp1252 or cp1251"
+        raise FormatError(message, "encoding") from error
+    return "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    """The encoding, where the bytes leave no doubt about it."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 50:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    text = start[: start.rfind(b"\n") + 1 or None].decode("utf-8", "replace")
+    invalid = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
+    return "utf-8" if invalid <= valid / 4 else None
+
+
+def _code_page(start: bytes) -> str:
+    """The Windows code page in which the file has known titles, or else reads most like words."""
+    from charset_normalizer import from_bytes
+
+    from storage.formats.titles import parse_title
+
+    lines = list(dict.fromkeys(line for line in start.splitlines() if not line.isascii()))[:200]
+    sample = b"\n".join(line[:2000] for line in lines)
+    text = sample.decode("cp1252", "replace")
+    foreign = sum(not letter.isascii() for letter in text)
+    in_runs = sum(map(len, re.findall(r"[^\x00-\x7f]{3,}", text)))
+    if in_runs < foreign / 3:  # accents stand alone between plain letters
+        return "cp1252"
+
+    def known_titles(encoding: str) -> int:
+        cells = re.split(r'[,;\t\n"]+', sample[:4000].decode(encoding, "replace"))
+        return sum(parse_title(cell).role is not None for cell in cells if not cell.isascii())
+
+    counts = {encoding: known_titles(encoding) for encoding in _CODE_PAGES}
+    likely = [encoding for encoding in _CODE_PAGES if counts[encoding] == max(counts.values())]
+    words = b" ".join(re.findall(rb"[^,;\t\n]*[\x80-\xff][^,;\t\n]*", sample))
+    best = from_bytes(words, cp_isolation=likely).best()
+    return best.encoding if best else likely[0]

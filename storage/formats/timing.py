@@ -1,0 +1,167 @@
+"""From a column of time stamps to a sample rate and a uniform grid.
+
+A sensor samples evenly, but its stamps are rounded, jitter, or repeat for a whole packet. So the
+samples keep their order and spacing, and only a lasting delay of the stamps counts as a gap.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from storage.formats import limits
+from storage.formats.model import Floats, FormatError
+
+_PROBE = 20_000  # steps that are enough to learn a clock's habits
+_CATCH_UP = 16  # packets, within which late ones have caught up
+_KNOT_S = 2.0
+_MOST_DRIFT_S = 0.1  # beyond this the sampling itself was uneven, and is interpolated
+_RESTART_GAP_S = 1.0  # stands for the unknown time that a restarted clock was away
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Where rows go: `missing[k]` samples are absent before row `before[k]`.
+
+    `positions` holds each row's place between grid points, if the sampling was uneven.
+    """
+
+    period: float
+    before: NDArray[np.intp]
+    missing: NDArray[np.intp]
+    positions: Floats | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def place(self, values: Floats) -> Floats:
+        if len(self.before):
+            values = np.insert(values, np.repeat(self.before, self.missing), np.nan)
+        if self.positions is None:
+            return values
+        return np.interp(np.arange(int(self.positions[-1]) + 1), self.positions, values)
+
+
+def typical_step(times: Floats) -> float:
+    """The usual time from row to row, whatever packets, rounding and a few gaps do to it."""
+    times = times[np.isfinite(times)]
+    if len(times) < 2:
+        return 0.0
+    lag = max(1, min(len(times) // 8, 2000))
+    starts = np.arange(0, len(times) - lag, max(1, len(times) // _PROBE))
+    return float(np.median(times[starts + lag] - times[starts])) / lag
+
+
+def mend(times_s: Floats) -> tuple[Floats, list[str]]:
+    """Times that run forward: unreadable and stray stamps are bridged, restarts are joined."""
+    if (times_s[1:] >= times_s[:-1]).all():
+        return times_s, []
+    times_s = _bridged(times_s)
+    before, middle, after = times_s[:-2], times_s[1:-1], times_s[2:]
+    off = np.maximum(before - middle, middle - after)
+    middle[(after >= before) & (off > 2 * (after - before))] = np.nan
+    times_s = _bridged(times_s)
+    steps = np.diff(times_s)
+    restarts = steps < -max(_RESTART_GAP_S / 2, 10 * typical_step(times_s))
+    if not restarts.any():
+        return np.maximum.accumulate(times_s), []
+    steps[restarts] = _RESTART_GAP_S
+    note = f"The clock starts again {restarts.sum()} time(s); each is kept as a short gap."
+    return np.maximum.accumulate(np.r_[times_s[0], times_s[0] + np.cumsum(steps)]), [note]
+
+
+def fit_grid(times_s: Floats) -> Grid:
+    """The grid for mended times."""
+    steps = np.diff(times_s)
+    period, jump = _habits(times_s, steps)
+    if not period > 0:
+        raise FormatError(
+            "the times do not advance, so the rate is unknown: add --rate HZ", "rate_hz"
+        )
+    before, delays_s = _gaps(times_s, steps, period, jump)
+    period = _fitted_period(times_s, before) or period
+    limits.check_gaps(float(delays_s.sum()) / period, len(times_s))
+    missing = np.maximum(1, np.round(delays_s / period)).astype(np.intp)
+    notes = []
+    if len(before):
+        notes.append(f"The times show {len(before)} gap(s), {missing.sum() * period:.3g} s in all.")
+    positions = _uneven(times_s, period, jump, before, missing)
+    if positions is not None:
+        notes.append("The sampling was uneven, and is interpolated onto an even grid.")
+    return Grid(period, before, missing, positions, notes)
+
+
+def _bridged(times: Floats) -> Floats:
+    known = np.flatnonzero(np.isfinite(times))
+    return np.interp(np.arange(len(times)), known, times[known])
+
+
+def _habits(times_s: Floats, steps: Floats) -> tuple[float, float]:
+    """A first sample period, and the longest step that is usual for this clock."""
+    probe = steps[:_PROBE] if len(steps) < 2 * _PROBE else steps[len(steps) // 2 :][:_PROBE]
+    if not len(probe):
+        return 0.0, 0.0
+    usual = float(np.median(probe))
+    even = np.abs(probe - usual) < 0.3 * usual
+    doubles = np.flatnonzero(np.abs(probe - 2 * usual) < 0.3 * usual)
+    # Coarse stamps make a double step at even intervals; lost samples come as they please.
+    if len(doubles) >= 5 and np.ptp(np.percentile(np.diff(doubles), [10, 90])) <= 1:
+        return typical_step(times_s), 2 * usual
+    if even.mean() > 0.7 and np.mean(probe < 0.7 * usual) < 0.01:
+        return float(probe[even].mean()), usual
+    period = typical_step(times_s)
+    long = probe[probe >= 0.99 * period]
+    return period, float(np.percentile(long, 90, method="lower")) if len(long) else period
+
+
+def _gaps(
+    times_s: Floats, steps: Floats, period: float, jump: float
+) -> tuple[NDArray[np.intp], Floats]:
+    """The rows from which the stamps stay late, and by how much."""
+    reach = int(min(_CATCH_UP * jump / period, _PROBE)) + 1
+    rows: list[int] = []
+    delays_s: list[float] = []
+    for row in np.flatnonzero(steps > 1.5 * jump) + 1:
+        first = max(row - reach, rows[-1] if rows else 0)
+        last = row + reach
+        # After a stall the backlog arrives in a rush, which may take many more rows.
+        while last + reach < len(times_s) and (
+            times_s[last] - times_s[last - reach] < 0.75 * reach * period
+            and last - row < 4 * steps[row - 1] / period
+        ):
+            last += reach
+        lateness = times_s[first:last] - period * np.arange(len(times_s[first:last]))
+        delay_s = lateness[row - first :].min() - lateness[: row - first].min()
+        if delay_s > jump / 2:
+            rows.append(row)
+            delays_s.append(delay_s)
+    return np.array(rows, np.intp), np.array(delays_s)
+
+
+def _fitted_period(times_s: Floats, before: NDArray[np.intp]) -> float:
+    """The least-squares slope of time on row, shared by all the stretches between gaps."""
+    stride = max(1, len(times_s) // (10 * _PROBE)) | 1
+    rows = np.arange(0, len(times_s), stride)
+    stretch = np.searchsorted(before, rows, side="right")
+    counts = np.maximum(1, np.bincount(stretch))
+    x, y = (
+        values - (np.bincount(stretch, values) / counts)[stretch]
+        for values in (rows.astype(float), times_s[rows] - times_s[0])
+    )
+    return float((x * y).sum() / (x * x).sum()) if x.any() else 0.0
+
+
+def _uneven(
+    times_s: Floats, period: float, jump: float, before: NDArray[np.intp], missing: NDArray[np.intp]
+) -> Floats | None:
+    """Each slot's true place on the grid, if the stamps wander from it by more than jitter."""
+    size = int(max(_KNOT_S, 4 * jump) / period) + 1
+    knots = len(times_s) // size
+    if knots < 3:
+        return None
+    rows = np.arange(knots)[:, None] * size + np.linspace(0, size - 1, 15).astype(int)
+    slots = rows + np.r_[0, np.cumsum(missing)][np.searchsorted(before, rows, side="right")]
+    drift_s = np.median(times_s[rows] - times_s[0] - slots * period, axis=1)
+    if np.ptp(drift_s) < max(_MOST_DRIFT_S, 2 * jump):
+        return None
+    every = np.arange(len(times_s) + missing.sum())
+    positions = every + np.interp(every, slots[:, 7], drift_s - drift_s[0]) / period
+    return np.asarray(np.maximum.accumulate(positions))
