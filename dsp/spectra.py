@@ -1,11 +1,18 @@
-"""Short-time spectra, and the path of one slowly moving line through them."""
+"""Spectra of short windows: the power in a band, and the share of a signal at each rate."""
+
+from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import signal
+from scipy import fft, ndimage, signal
 
 from dsp.arrays import Floats, Ints
+
+TINY = 1e-30  # keeps a silent window from dividing by zero
+CHANCE_SHARE = 0.1  # what any one rate may hold of a window of noise
+FLANK_WIDTHS = (1.2, 4.0)  # a line's surroundings on each side, in units of the resolution
+CONTRAST_WIDTHS = 5  # a line is compared with this many of its own width in its surroundings
 
 
 def band_powers(
@@ -21,59 +28,80 @@ def band_powers(
     ]
 
 
-class LineTracker:
-    """A hidden Markov model of a rate that drifts among `rates`, seen through spectra.
+class RateScan:
+    """Measures windows of `length` samples, as (window, channel, sample), at evenly spaced rates.
 
-    At each step the rate moves by a normal amount with deviation `drift`, or with probability
-    `jump` to anywhere, which is how a lost track is found again. A likelihood is a positive number
-    for each rate. An estimate is the mean of the belief within `reach` of its top, and comes with
-    the share of the belief that lies there.
+    The rates are per minute, and each is a whole multiple of the step between them.
     """
 
-    def __init__(self, rates: Floats, drift: float, jump: float, reach: float) -> None:
-        apart = abs(rates[:, None] - rates)
-        moves = np.exp(-0.5 * np.minimum(apart / drift, 12) ** 2)
-        self._moves = moves / moves.sum(axis=1).max() + jump / len(rates)
-        self._near = apart <= reach
-        self._rates = rates
-        self._belief: Floats = np.ones(len(rates))
+    def __init__(self, rates: Floats, length: int, rate_hz: float) -> None:
+        self.rates = rates
+        self._step = float(rates[1] - rates[0])
+        self._length, self._rate_hz = length, rate_hz
+        phases = np.outer(np.arange(length) / rate_hz, 2 * np.pi * rates / 60)
+        self._sinusoids = np.sqrt(2 / length) * np.hstack([np.cos(phases), np.sin(phases)])
+        resolution = 60 * rate_hz / length / self._step
+        self._flank = np.arange(*(round(widths * resolution) for widths in FLANK_WIDTHS))
 
-    def step(self, likelihood: Floats) -> tuple[float, float]:
-        """The rate and its certainty now, from this and earlier steps."""
-        self._belief = self._advance(self._belief, likelihood)
-        rate, certainty = self._estimate(self._belief[None])
-        return float(rate[0]), float(certainty[0])
+    def column(self, rates: Floats) -> Ints:
+        """The index of the nearest scanned rate."""
+        return (
+            np.rint((rates - self.rates[0]) / self._step)
+            .astype(np.intp)
+            .clip(0, len(self.rates) - 1)
+        )
 
-    def smooth(self, likelihoods: NDArray[np.floating]) -> tuple[Floats, Floats]:
-        """The rate and its certainty at every step, from all steps (forward-backward)."""
-        beliefs = np.empty(likelihoods.shape, np.float32)
-        belief: Floats = np.ones(len(self._rates))
-        for step, likelihood in enumerate(likelihoods):
-            beliefs[step] = belief = self._advance(belief, likelihood)
-        later = np.ones(len(self._rates))
-        for step in range(len(likelihoods) - 1, 0, -1):
-            later = self._moves @ (later * likelihoods[step])
-            later /= later.sum()
-            beliefs[step - 1] *= later
-        return self._estimate(beliefs)
+    def filter_matrix(self, gain: Callable[[Floats], Floats]) -> Floats:
+        """`window @ matrix` detrends a window and applies `gain(rate)`, with no outside sample."""
+        rates = 30 * self._rate_hz * np.arange(self._length) / self._length
+        return np.asarray(fft.idct(fft.dct(signal.detrend(np.eye(self._length))) * gain(rates)))
 
-    def _advance(self, belief: Floats, likelihood: NDArray[np.floating]) -> Floats:
-        belief = (self._moves @ belief) * likelihood
-        belief /= belief.sum()
-        return belief
+    def power(self, windows: Floats) -> Floats:
+        """Summed over channels. A pure tone of unit energy gives 1 at its own rate."""
+        parts = windows.reshape(-1, self._length) @ self._sinusoids
+        parts = parts.reshape(len(windows), -1, len(self.rates))
+        return np.asarray(np.einsum("wcr,wcr->wr", parts, parts))
 
-    def _estimate(self, beliefs: NDArray[np.floating]) -> tuple[Floats, Floats]:
-        near = self._near[beliefs.argmax(axis=1)]
-        mass = np.einsum("ij,ij->i", beliefs, near, dtype=np.float64)
-        moment = np.einsum("ij,ij,j->i", beliefs, near, self._rates)
-        return moment / mass, mass / beliefs.sum(axis=1)
+    def shares(self, windows: Floats, shrinkage: float) -> Floats:
+        """The share at each rate in the best mixture of channels, each of unit energy or less.
+
+        This is the squared canonical correlation with a sinusoid. It leans on the cleanest channel
+        and cancels what disturbs several alike. `shrinkage`, from 0 to 1, discounts the correlation
+        between channels, which a short window measures poorly.
+        """
+        mixing = (1 - shrinkage) * (windows @ windows.mT) + shrinkage * np.eye(windows.shape[1])
+        return self.power(np.linalg.inv(np.linalg.cholesky(mixing)) @ windows)
+
+    def with_harmonics(self, shares: Floats, ratio: float) -> Floats:
+        """Credit each rate with its next two harmonics, each up to `ratio` times its own line."""
+        total, lines = shares.copy(), np.maximum(shares - CHANCE_SHARE, 0)
+        for order in (2, 3):
+            harmonic = lines[:, (order - 1) * round(self.rates[0] / self._step) :: order]
+            reach = harmonic.shape[1]
+            total[:, :reach] += np.minimum(harmonic, ratio * lines[:, :reach])
+        return total
+
+    def contrast(self, shares: NDArray[np.floating], rates: Floats, floor: float) -> Floats:
+        """From 0 to 1, how far each window's line at its given rate stands above both flanks."""
+        rows = np.arange(len(rates))[:, None]
+        at = self.column(rates)[:, None]
+        below, above = at - self._flank, at + self._flank
+        below, above = (
+            np.where(below >= 0, below, above),
+            np.where(above < shares.shape[1], above, below),
+        )
+        flank = np.maximum(shares[rows, below].mean(axis=1), shares[rows, above].mean(axis=1))
+        line = shares[rows, at][:, 0]
+        return np.asarray(line / (line + CONTRAST_WIDTHS * flank + floor), np.float64)
 
 
-def sinusoids(rates_per_min: Floats, length: int, rate_hz: float) -> Floats:
-    """A matrix that takes `length` samples to their cosine and sine parts at each rate.
+def levelling_gain(windows: Floats, samples: int) -> Floats:
+    """A gain for each sample that turns bursts down and leaves each window with unit energy."""
+    level = abs(ndimage.uniform_filter1d(windows**2, samples, axis=-1))
+    gain = 1 / np.sqrt(level + middle(level)[..., None] + TINY)
+    return np.asarray(gain / (np.linalg.norm(windows * gain, axis=-1, keepdims=True) + TINY))
 
-    The columns alternate, so that the product can be viewed as complex. A pure tone of unit energy
-    gives a magnitude of 1 at its own rate.
-    """
-    phases = np.outer(np.arange(length) / rate_hz, 2 * np.pi * rates_per_min / 60)
-    return np.sqrt(2 / length) * np.exp(-1j * phases).view(np.float64)
+
+def middle(windows: Floats) -> Floats:
+    """The upper median of each window; for short ones, sorting is several times quicker."""
+    return np.sort(windows, axis=-1)[..., windows.shape[-1] // 2]

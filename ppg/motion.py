@@ -11,19 +11,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsp.arrays import Bools, Floats
-from dsp.spectra import LineTracker
+from dsp.spectra import middle
+from dsp.tracking import LineTracker, Trust, TrustRule
 from ppg import motion_spectra as spectra
-from ppg.motion_spectra import GRID_HZ, RATES_BPM, WINDOW_S
+from ppg.motion_spectra import GRID_HZ, RATES_BPM, SCAN, WINDOW_S
 
 DRIFT_BPM = 2.7  # in one second
 JUMP = 1e-6  # a clear line elsewhere wins within about five seconds
 REACH_BPM = 6.0  # half the width of a line in an 8 s window
 FLOOR = 0.05  # added to every share, so that a buried pulse is not ruled out
 
-# Trust is a running sum of how far the line's share is above what a track through noise collects.
-CHANCE_SHARE = 0.3
-TRUST_TO_SHOW, MOST_TRUST = 0.8, 1.6
-HOLD_S = 45  # how long movement may bury the pulse before the value goes
+# A track through noise of any colour has a contrast of about 0.3, a clean pulse 0.8. Movement may
+# bury a pulse that was clear for two minutes before the value goes.
+TRUST = TrustRule(chance=0.4, needed=1.0, hold_steps=120)
 FOCUS_S = 2  # the pulse must be there in this much of the window, around the time it is shown for
 FADED = 1e-3  # of the window's power: the sensor has come off
 MAINS_LEAK = 1e-3  # of the power above the band: what aliasing can bring into it
@@ -40,20 +40,6 @@ class _Evidence:
     moving: Bools
 
 
-class _Trust:
-    """Whether the tracked line has earned a place on the screen."""
-
-    def __init__(self) -> None:
-        self._trust = 0.0
-
-    def step(self, share: float, alive: bool, buried: bool) -> bool:
-        change = share - CHANCE_SHARE
-        if buried and self._trust >= TRUST_TO_SHOW:
-            change = max(change, (TRUST_TO_SHOW - MOST_TRUST) / HOLD_S)
-        self._trust = min(max(self._trust + change, 0), MOST_TRUST) if alive else 0
-        return self._trust >= TRUST_TO_SHOW
-
-
 class MotionTracker:
     """The live form of `track_heart_rate`."""
 
@@ -62,7 +48,7 @@ class MotionTracker:
         self._rate_hz = rate_hz
         self._canceller = spectra.Canceller()
         self._line = _line_tracker()
-        self._trust = _Trust()
+        self._trust = Trust(TRUST)
 
     def update(self, pulses: Floats, acc: Floats) -> float | None:
         """The mean rate over the last `WINDOW_S` of samples (fewer at first); call once a second."""
@@ -71,10 +57,10 @@ class MotionTracker:
         first_s = len(pulses) / self._rate_hz - WINDOW_S
         windows = spectra.cut_windows(pulses, acc, self._rate_hz, first_s, 1)
         seen = _evidence(windows, self._canceller, WINDOW_S - FOCUS_S)
-        bpm, _ = self._line.step(seen.shares[0] + FLOOR)
+        bpm = self._line.step(seen.shares[0] + FLOOR)
         self.moving = bool(seen.moving[0])
-        share = seen.shares[0, round(bpm - RATES_BPM[0])]
-        return bpm if self._trust.step(share, seen.alive[0], seen.buried[0]) else None
+        contrast = SCAN.contrast(seen.shares, np.array([bpm]), FLOOR)[0]
+        return bpm if self._trust.step(contrast, seen.alive[0], seen.buried[0]) else None
 
 
 def track_heart_rate(pulses: Floats, acc: Floats, rate_hz: float) -> Floats:
@@ -98,12 +84,9 @@ def track_heart_rate(pulses: Floats, acc: Floats, rate_hz: float) -> Floats:
             seen.alive,
             seen.buried,
         )
-    bpm, _ = _line_tracker().smooth(likelihoods)
-    shares = likelihoods[np.arange(count), np.rint(bpm - RATES_BPM[0]).astype(int)] - FLOOR
-    rows = list(zip(shares.tolist(), alive.tolist(), buried.tolist(), strict=True))
-    forward, backward = _Trust(), _Trust()
-    shown = np.array([forward.step(*row) for row in rows])
-    shown |= np.array([backward.step(*row) for row in reversed(rows)])[::-1]
+    bpm = _line_tracker().smooth(likelihoods)
+    likelihoods -= FLOOR
+    shown = TRUST.judge(SCAN.contrast(likelihoods, bpm, FLOOR), alive, buried)
     return np.where(shown, bpm, np.nan)
 
 
@@ -133,8 +116,8 @@ def _evidence(windows: spectra.Windows, canceller: spectra.Canceller, focus_s: i
     shares = spectra.pulse_shares(windows.pulses, canceller.artefact(windows))
     focus = np.s_[..., focus_s * GRID_HZ : (focus_s + FOCUS_S) * GRID_HZ]
     power = windows.pulses**2
-    recent, rough = np.median(power[focus], axis=2), windows.rough[focus].mean(axis=2)
+    recent, rough = middle(power[focus]), windows.rough[focus].mean(axis=2)
     alive = recent > FADED * power.mean(axis=2) + MAINS_LEAK * rough
     moves = _moving(windows)
     buried = moves & (recent > rough).any(axis=1)
-    return _Evidence(spectra.with_harmonics(shares), alive.any(axis=1), buried, moves)
+    return _Evidence(shares, alive.any(axis=1), buried, moves)

@@ -1,21 +1,22 @@
 """Spectra of the pulse once what the accelerometer explains is taken out of it."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, ndimage, signal
+from scipy import ndimage
 
 from dsp.arrays import Bools, Floats
-from dsp.spectra import sinusoids
+from dsp.spectra import TINY, RateScan, levelling_gain
 
 WINDOW_S = 8
 GRID_HZ = 16  # holds the second harmonic of the fastest pulse
 LENGTH = WINDOW_S * GRID_HZ
-LOWEST_BPM, HIGHEST_BPM = 26, 226  # 30-220, with room for the width of a line
-RATES_BPM = np.arange(LOWEST_BPM, HIGHEST_BPM + 1.0)
-BAND_HZ = (0.7, 5.0)  # soft corners; breathing and changes of posture lie below
+RATES_BPM = np.arange(26.0, 227)  # 30-220, with room for the width of a line
+LOW_BPM, HIGH_BPM = 42, 300  # soft corners of the band; breathing and posture lie below
+SCAN = RateScan(np.arange(RATES_BPM[0], HIGH_BPM), LENGTH, GRID_HZ)
+_BAND = SCAN.filter_matrix(lambda bpm: bpm**4 / (bpm**4 + LOW_BPM**4) / (1 + (bpm / HIGH_BPM) ** 8))
+SMOOTHING_S = 0.04  # three running means this long keep mains from aliasing onto the grid
 
 TAP_STEP = 2  # each axis acts through three taps, 1/8 s apart: a gain and a delay that vary
 MEMORY = 0.8  # per second. The way movement reaches the light outlasts a crossing of the two rates
@@ -24,9 +25,7 @@ STILL_G = 0.02  # in-band acceleration of a resting limb stays below this
 LEAKAGE = 0.05  # share of an artefact's power that outlives its subtraction
 LEVEL_SAMPLES = 5  # bursts are levelled over about one fast beat
 SHRINKAGE = 0.15  # of the correlation between channels, so that twins can be inverted
-NOISE_SHARE = 0.1  # what any rate may hold by chance
 HARMONIC_RATIO = 3.0  # a harmonic counts for its fundamental up to this multiple of its power
-_TINY = 1e-30
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ class Canceller:
         gram += ridge[..., None, None] * np.eye(size)
         sums = np.concatenate([gram, sums[:, :, size:].mT[..., None]], axis=3)
         energy = (windows.pulses**2).sum(axis=2)
-        sums *= (windows.present.all(axis=2) / (energy + _TINY) * (energy > _TINY) + _TINY)[
+        sums *= (windows.present.all(axis=2) / (energy + TINY) * (energy > TINY) + TINY)[
             ..., None, None
         ]
         for row in sums:
@@ -89,55 +88,17 @@ class Canceller:
 
 
 def pulse_shares(pulses: Floats, artefact: Floats) -> Floats:
-    """For each window and each of `RATES_BPM`, the share of the cleaned pulse that beats at it.
-
-    With several channels it is the share in their best mixture (a squared canonical correlation),
-    which leans on the cleaner one and cancels an artefact common to both.
-    """
+    """For each window and each of `RATES_BPM`, the share of the cleaned pulse that beats at it."""
     clean = pulses - artefact
-    level = ndimage.uniform_filter1d(clean**2, LEVEL_SAMPLES, axis=2)
-    gain = 1 / np.sqrt(abs(level) + np.median(abs(level), axis=2, keepdims=True) + _TINY)
-    gain /= np.linalg.norm(clean * gain, axis=2, keepdims=True) + _TINY
+    gain = levelling_gain(clean, LEVEL_SAMPLES)
     clean *= gain
-    mixing = (1 - SHRINKAGE) * (clean @ clean.mT) + SHRINKAGE * np.eye(clean.shape[1])
-    whiten = np.linalg.inv(np.linalg.cholesky(mixing))
-    shares = _power(whiten @ clean)
-    leaked = LEAKAGE * _power(artefact * gain) / _power(clean).clip(_TINY)
-    return shares / (1 + leaked)
-
-
-def with_harmonics(shares: Floats) -> Floats:
-    """Credit each rate with its second and third harmonics, as far as it is there itself."""
-    total = shares[:, : len(RATES_BPM)].copy()
-    lines = np.maximum(shares - NOISE_SHARE, 0)
-    for order in (2, 3):
-        harmonic = lines[:, (order - 1) * LOWEST_BPM :: order][:, : len(RATES_BPM)]
-        reach = harmonic.shape[1]
-        total[:, :reach] += np.minimum(harmonic, HARMONIC_RATIO * lines[:, :reach])
-    return total
-
-
-def _power(windows: Floats) -> Floats:
-    parts = (windows.reshape(-1, LENGTH) @ _sinusoids()).reshape(*windows.shape[:2], -1) ** 2
-    return (parts[..., ::2] + parts[..., 1::2]).sum(axis=1)
-
-
-@cache
-def _sinusoids() -> Floats:
-    return sinusoids(np.arange(LOWEST_BPM, 60 * BAND_HZ[1] + 1), LENGTH, GRID_HZ)
+    leaked = LEAKAGE * SCAN.power(artefact * gain) / (SCAN.power(clean) + TINY)
+    shares = SCAN.shares(clean, SHRINKAGE) / (1 + leaked)
+    return SCAN.with_harmonics(shares, HARMONIC_RATIO)[:, : len(RATES_BPM)]
 
 
 def _band_pass(windows: Floats) -> Floats:
-    centred = windows - windows[..., :1]
-    return (centred.reshape(-1, LENGTH) @ _band_matrix()).reshape(windows.shape)
-
-
-@cache
-def _band_matrix() -> Floats:
-    """Detrending and a zero-phase band-pass within one window, so that live and file agree."""
-    hz = np.arange(LENGTH) / (2 * WINDOW_S)
-    gain = (1 - 1 / (1 + (hz / BAND_HZ[0]) ** 4)) / (1 + (hz / BAND_HZ[1]) ** 8)
-    return np.asarray(fft.idct(fft.dct(signal.detrend(np.eye(LENGTH))) * gain))
+    return (windows.reshape(-1, LENGTH) @ _BAND).reshape(windows.shape)
 
 
 def _regrid(values: Floats, positions: Floats, rate_hz: float) -> tuple[Floats, Bools, Floats]:
@@ -148,7 +109,9 @@ def _regrid(values: Floats, positions: Floats, rate_hz: float) -> tuple[Floats, 
     if not known.all():
         values = np.interp(samples, samples[known], values[known]) if known.any() else 0.0 * samples
     values = smooth = values - values[0]
+    width = 2 * int(rate_hz * SMOOTHING_S / 2) + 1
     for _ in range(3):
-        smooth = ndimage.uniform_filter1d(smooth, max(round(rate_hz / 25), 1))
-    rough = np.interp(positions, samples, (values - smooth) ** 2)
+        smooth = ndimage.uniform_filter1d(smooth, width)
+    removed = values - ndimage.uniform_filter1d(values, max(width, 3))
+    rough = np.interp(positions, samples, removed**2)
     return np.interp(positions, samples, smooth), present, rough
