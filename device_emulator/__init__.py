@@ -1,1 +1,19 @@
 """Emulated Bluetooth devices, and the body that they measure."""
+
+from device_emulator.emulator import Emulator
+from device_emulator.families import FAMILIES
+from device_emulator.remote import DEFAULT_ADDRESS, remote_radio
+from device_emulator.scene import Faults, Replay
+from device_emulator.sensor import synthesize
+from device_emulator.settings import ModelSettings
+
+__all__ = [
+    "DEFAULT_ADDRESS",
+    "FAMILIES",
+    "Emulator",
+    "Faults",
+    "ModelSettings",
+    "Replay",
+    "remote_radio",
+    "synthesize",
+]

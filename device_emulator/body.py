@@ -1,0 +1,92 @@
+"""A seeded person: heart, lungs and a swinging arm, all on one clock."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+import numpy as np
+
+from device_emulator.ecg_wave import Floats
+from device_emulator.pulse_wave import pulse_wave
+from device_emulator.settings import ModelSettings
+
+_LOOK_BACK_S = 1.0  # longer than the longest transit time
+_MAYER_HZ = 0.1  # the slow wave of blood-pressure control
+# Of the spread of intervals: breathing, the slow wave, chance. Their squares sum to about 1.
+_INTERVAL_SHARES = (0.8, 0.25, 0.55)
+_PULSE_BY_BREATH = 0.06  # how much a usual breath changes the height of the pulse
+_BASELINE_BY_BREATH = 0.15  # and moves its baseline, in pulse heights
+_BLOOD_LAG_S = 0.06  # blood in the finger follows the arm's movement late
+
+
+@dataclass(frozen=True, eq=False)
+class Moment:
+    """The body at each of some times."""
+
+    times_s: Floats
+    r_times_s: Floats  # the beats around those times
+    volume: Floats  # blood in the finger; one pulse is about 1 high
+    breath: Floats  # -1 to 1 at the usual depth
+    acceleration_g: Floats  # shaped (3, times)
+    slosh_g: Floats  # the part of the acceleration that moves blood and electrodes
+
+
+class Body:
+    """The same seed and settings give the same signal, however it is cut into pieces."""
+
+    def __init__(self, seed: int) -> None:
+        self.time_s = 0.0
+        self._random = np.random.default_rng([seed, 0])
+        self._breath_phase = 0.0
+        self._r_times_s = [-2 * _LOOK_BACK_S]
+
+    def sample(self, settings: ModelSettings, count: int, rate_hz: float) -> Moment:
+        """The next `count` samples."""
+        times_s = self.time_s + np.arange(count) / rate_hz
+        breath = self._breath(settings, times_s)
+        r_times_s = self._move_on(settings, count / rate_hz)
+        peaks_s = r_times_s + settings.transit_ms / 1000
+        pulse = pulse_wave(
+            np.interp(times_s, peaks_s, np.arange(len(peaks_s))) % 1,
+            60 / settings.heart_rate_bpm,
+            settings.crest_ms / 1000,
+            settings.reflection_pct / 100,
+            settings.reflection_ms / 1000,
+        )
+        volume = (pulse - 0.4) * (1 - _PULSE_BY_BREATH * breath) - _BASELINE_BY_BREATH * breath
+        acceleration_g = _swing_g(settings, times_s) + np.array([[0], [0], [1]])
+        late_x, _, late_z = _swing_g(settings, times_s - _BLOOD_LAG_S)
+        return Moment(times_s, r_times_s, volume, breath, acceleration_g, 0.5 * late_x + late_z)
+
+    def skip(self, settings: ModelSettings, seconds: float) -> None:
+        self._move_on(settings, seconds)
+
+    def _breath(self, settings: ModelSettings, times_s: Floats) -> Floats:
+        turns = (times_s - self.time_s) * settings.breathing_rate_per_min / 60
+        return settings.breathing_depth_pct / 100 * np.sin(2 * np.pi * (self._breath_phase + turns))
+
+    def _move_on(self, settings: ModelSettings, seconds: float) -> Floats:
+        """Beat on until past the end of that time, and give the beats around it."""
+        beats = self._r_times_s
+        while beats[-1] <= self.time_s + seconds:
+            beats.append(beats[-1] + self._interval_s(settings, beats[-1]))
+        del beats[: max(0, bisect_right(beats, self.time_s - _LOOK_BACK_S) - 2)]
+        self.time_s += seconds
+        self._breath_phase += seconds * settings.breathing_rate_per_min / 60
+        return np.array(beats)
+
+    def _interval_s(self, settings: ModelSettings, time_s: float) -> float:
+        causes = (
+            -np.sqrt(2) * self._breath(settings, np.array([time_s]))[0],
+            np.sqrt(2) * np.sin(2 * np.pi * _MAYER_HZ * time_s),
+            self._random.standard_normal(),
+        )
+        change = settings.variability_pct / 100 * float(np.dot(_INTERVAL_SHARES, causes))
+        return 60 / settings.heart_rate_bpm * min(max(1 + change, 0.5), 1.5)
+
+
+def _swing_g(settings: ModelSettings, times_s: Floats) -> Floats:
+    """An arm swings once in two steps, and each step jolts it; the strength comes and goes."""
+    step = 2 * np.pi * settings.cadence_per_min / 60 * times_s
+    strength_g = settings.motion_g * (1 + 0.2 * np.sin(2 * np.pi * times_s / 7.3))
+    jolt = 0.8 * np.sin(step + 0.7) + 0.25 * np.sin(2 * step)
+    return strength_g * np.array([np.sin(step / 2), 0.5 * np.sin(step), jolt])

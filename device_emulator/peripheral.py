@@ -1,0 +1,163 @@
+"""One emulated device on the air: a GATT peripheral that a player drives."""
+
+import asyncio
+import time
+import zlib
+from collections import deque
+from contextlib import suppress
+from functools import partial
+
+from bumble import hci
+from bumble.core import BaseBumbleError
+from bumble.device import Connection, Device
+from bumble.gatt import Characteristic
+from bumble.host import Host
+from bumble.pairing import PairingConfig, PairingDelegate
+
+from device_emulator.gatt_table import add_services, advertisement
+from device_emulator.mischief import Mischief
+from device_emulator.player import Packet, Player
+
+TICK_S = 0.025  # a usual connection interval, and finer than the screen's frames
+ADVERTISING_MS = 50.0
+LONGEST_CATCH_UP_S = 10.0  # time lost beyond this, as to a suspended process, is not made up
+_ATT_HEADER_BYTES = 3
+_KEPT_WRITES = 1000
+
+
+def address_of(family: str) -> str:
+    """A static address that is the same in every run, since settings are kept by address."""
+    return "F0:D1:" + zlib.crc32(family.encode()).to_bytes(4).hex(":").upper()
+
+
+class _Refusing(PairingDelegate):
+    async def accept(self) -> bool:
+        return False
+
+
+class Peripheral:
+    """`writes` holds the latest that hosts wrote to it, as (characteristic, bytes)."""
+
+    def __init__(self, player: Player, address: str, host: Host) -> None:
+        self.player = player
+        self.writes: deque[Packet] = deque(maxlen=_KEPT_WRITES)
+        self.connections = 0
+        self._mischief = Mischief(player.scene)
+        self._device = Device(player.name, hci.Address(address), host=host)
+        self._device.gatt_server.max_mtu = player.scene.mtu
+        delegate = _Refusing() if player.scene.faults.pairing == "refused" else PairingDelegate()
+        self._device.pairing_config_factory = lambda _: PairingConfig(
+            mitm=False, bonding=False, delegate=delegate
+        )
+        self._table = add_services(self._device, player, self._written)
+        for uuid, characteristic in self._table.items():
+            characteristic.on(characteristic.EVENT_SUBSCRIPTION, partial(self._subscribed, uuid))
+        self._device.on(Device.EVENT_CONNECTION, self._connected)
+        self._last_host: hci.Address | None = None
+        self._serving: asyncio.Task[None] | None = None
+        self._waiting: list[Packet] = []
+        self._away_until_s = 0.0
+        self._clock_s = time.monotonic()
+        self._wake = asyncio.Event()
+
+    def disconnect(self, away_s: float = 0.0) -> None:
+        """Drop the connection, and stay off the air for that long."""
+        self._away_until_s = time.monotonic() + away_s
+        self._mischief.outage = "disconnect"
+        self._wake.set()
+
+    def stall(self) -> None:
+        """Send nothing more on this connection, but keep it."""
+        self._mischief.outage = self._mischief.outage or "stall"
+
+    def corrupt(self, frames: int = 1) -> None:
+        """Flip one bit in each of the next frames."""
+        self._mischief.to_corrupt += frames
+
+    def drop(self, frames: int = 1) -> None:
+        """Leave out the next frames."""
+        self._mischief.to_drop += frames
+
+    def measure(self) -> None:
+        """Take a new reading, on a cuff, scale or meter."""
+        self.player.measure()
+
+    async def power_on(self) -> None:
+        await self._device.power_on()
+
+    async def run(self) -> None:
+        """Advertise, serve one host, and advertise again, until cancelled."""
+        try:
+            while True:
+                await asyncio.sleep(max(0, self._away_until_s - time.monotonic()))
+                await self._device.start_advertising(
+                    advertising_data=advertisement(self.player),
+                    advertising_interval_min=ADVERTISING_MS,
+                    advertising_interval_max=ADVERTISING_MS,
+                )
+                while self._serving is None:
+                    self._wake.clear()
+                    await self._wake.wait()
+                await asyncio.wait([self._serving])
+                if not self._serving.cancelled():
+                    self._serving.result()
+                self._serving = None
+        finally:
+            if self._serving:
+                self._serving.cancel()
+
+    def _connected(self, connection: Connection) -> None:
+        self.connections += 1
+        self._waiting, self._mischief.outage = [], None
+        self.player.skip(self._elapsed_s())
+        self.player.connected(connection.peer_address != self._last_host, connection.att_mtu)
+        self._last_host = connection.peer_address
+        serving = self._serving = asyncio.create_task(self._serve(connection))
+        connection.on(connection.EVENT_DISCONNECTION, lambda _: serving.cancel())
+        connection.on(
+            connection.EVENT_CONNECTION_ATT_MTU_UPDATE,
+            lambda: self.player.connected(False, connection.att_mtu),
+        )
+        self._wake.set()
+
+    def _subscribed(self, uuid: str, _: Connection, notify: bool, indicate: bool) -> None:
+        if (notify or indicate) and any(uuid in members for members in self.player.layout.values()):
+            self._waiting += self.player.subscribed(uuid)
+
+    def _written(self, uuid: str, data: bytes) -> None:
+        self.writes.append((uuid, data))
+        self._waiting += self.player.written(uuid, data)
+        self._wake.set()
+
+    def _elapsed_s(self) -> float:
+        before_s, self._clock_s = self._clock_s, time.monotonic()
+        return self._clock_s - before_s
+
+    async def _serve(self, connection: Connection) -> None:
+        while self._mischief.outage != "disconnect" and not self.player.wants_to_leave:
+            self._wake.clear()
+            elapsed_s, packets, self._waiting = self._elapsed_s(), self._waiting, []
+            if self._mischief.outage or elapsed_s > LONGEST_CATCH_UP_S:
+                self.player.skip(elapsed_s)
+            else:
+                packets += self.player.advance(elapsed_s)
+            await self._send(connection, self._mischief.spoil(packets))
+            with suppress(TimeoutError):
+                async with asyncio.timeout(TICK_S):
+                    await self._wake.wait()
+        with suppress(BaseBumbleError):  # the host may have left at the same moment
+            await connection.disconnect()
+
+    async def _send(self, connection: Connection, packets: list[Packet]) -> None:
+        if self.player.byte_pipe:
+            room = min(connection.att_mtu - _ATT_HEADER_BYTES, self.player.largest_notification)
+            packets = self._mischief.cut(packets, room)
+        server = self._device.gatt_server
+        for uuid, data in packets:
+            characteristic = self._table[uuid]
+            if characteristic.properties & Characteristic.Properties.INDICATE:
+                with suppress(TimeoutError):
+                    await server.indicate_subscriber(connection, characteristic, data)
+            else:
+                await server.notify_subscriber(connection, characteristic, data)
+                await asyncio.sleep(0)  # or a burst would hold up the whole process

@@ -1,0 +1,46 @@
+"""Home-made MAX30102 boards that print lines of text. Hosts time them, so they keep real time."""
+
+from typing import ClassVar
+
+from ble.drivers.serial_text import HM10_DATA, HM10_SERVICE
+from ble.uuids import NUS_NOTIFY, NUS_SERVICE, NUS_WRITE
+from device_emulator.player import PIPE_WRITE, Layout, Packet, Player, Tap
+from device_emulator.scene import Scene
+
+UART_LAYOUT: Layout = {NUS_SERVICE: {NUS_WRITE: PIPE_WRITE, NUS_NOTIFY: "NOTIFY"}}
+
+
+class UartBoard(Player):
+    family = "serial_text"
+    name = "ESP32"
+    layout = UART_LAYOUT
+    byte_pipe = True
+    fastest = 1.0
+    source, rate_hz, line = NUS_NOTIFY, 100.0, "red={red:.0f}, ir={ir:.0f}\r\n"
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self._tap = Tap(scene, ("red", "ir"), self.rate_hz, block=2)
+
+    def subscribed(self, uuid: str) -> list[Packet]:
+        """A host joins in the middle of a line."""
+        return [(uuid, self.line.format(ms=1234, red=56789, ir=98765)[-6:].encode())]
+
+    def advance(self, seconds: float) -> list[Packet]:
+        return [
+            (self.source, self.line.format(ms=1000 * time_s, red=red, ir=ir).encode())
+            for block in self._tap.take(seconds * self.speed)
+            for time_s, red, ir in zip(block.moment.times_s, *block.channels.values(), strict=True)
+        ]
+
+    def skip(self, seconds: float) -> None:
+        self._tap.skip(seconds)
+
+
+class Hm10Board(UartBoard):
+    """At 9600 baud there is room for 25 lines a second, here with a clock and no labels."""
+
+    name = "HMSoft"
+    layout: ClassVar[Layout] = {HM10_SERVICE: {HM10_DATA: "NOTIFY|WRITE_WITHOUT_RESPONSE"}}
+    largest_notification = 20
+    source, rate_hz, line = HM10_DATA, 25.0, "{ms:.0f},{red:.0f},{ir:.0f}\n"

@@ -1,0 +1,126 @@
+"""The emulator across processes: HCI over a loopback socket, or any other Bumble transport."""
+
+import asyncio
+import ipaddress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from bumble.core import BaseBumbleError
+from bumble.device import Device
+from bumble.host import Host
+from bumble.transport import open_transport
+from bumble.transport.common import PacketParser, StreamPacketSink, Transport
+
+from ble import BluetoothUnavailable, Radio
+from device_emulator.air import Air, central_on
+from device_emulator.backend import Central
+from device_emulator.scene import Faults
+
+DEFAULT_ADDRESS = "127.0.0.1:7642"
+_ANSWER_S = 10.0
+_MOST_UNSENT_BYTES = 8_000_000  # a host that has stopped reading is then dropped
+# Bumble transports that use the network: every host that they name must be this machine.
+_NETWORK_SCHEMES = ("tcp-server", "tcp-client", "ws-server", "udp")
+_LOCAL_SCHEMES = ("usb", "pyusb", "serial", "pty", "file", "vhci", "hci-socket")
+_LOCAL_SCHEMES += ("unix", "unix-client", "unix-server")
+
+
+def loopback(address: str) -> tuple[str, int]:
+    """The host and port of "HOST:PORT" or "PORT". Raises ValueError unless it is this machine."""
+    host, colon, port = address.rpartition(":")
+    host = "127.0.0.1" if host == "localhost" or not colon else host.strip("[]")
+    if not (port.isdecimal() and int(port) < 2**16):
+        raise ValueError(f"{address!r} is not HOST:PORT, such as {DEFAULT_ADDRESS}")
+    try:
+        is_local = ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        is_local = False
+    if not is_local:
+        raise ValueError(f"{address} is not a loopback address; use one such as {DEFAULT_ADDRESS}")
+    return host, int(port)
+
+
+def check_transport(spec: str) -> None:
+    """Raises ValueError for a Bumble transport that could reach beyond this machine."""
+    scheme, _, rest = spec.partition(":")
+    if scheme in _NETWORK_SCHEMES:
+        for address in rest.split(","):
+            loopback(address if ":" in address else f":{address}")
+    elif scheme == "android-netsim" and not rest:  # finds the local Android emulator by itself
+        return
+    elif scheme not in _LOCAL_SCHEMES:
+        known = ", ".join((*_LOCAL_SCHEMES, *_NETWORK_SCHEMES, "android-netsim"))
+        raise ValueError(f"the transport must be one of {known}, not {spec!r}")
+
+
+async def open_checked(spec: str) -> Transport:
+    check_transport(spec)
+    try:
+        return await open_transport(spec)
+    except Exception as error:  # each transport has its own library, with errors of its own
+        raise BluetoothUnavailable(
+            f"cannot open {spec}: {error or type(error).__name__}"
+        ) from error
+
+
+class Guest(asyncio.Protocol):
+    """A host in another process. It has a controller of its own for as long as its socket lasts."""
+
+    def __init__(self, air: Air, guests: set["Guest"]) -> None:
+        self._air = air
+        self._guests = guests
+        self._parser = PacketParser()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        assert isinstance(transport, asyncio.WriteTransport)
+        self.socket = transport
+        transport.set_write_buffer_limits(high=_MOST_UNSENT_BYTES)
+        self._controller = self._air.attach(StreamPacketSink(transport))
+        self._parser.set_packet_sink(self._controller)
+        self._guests.add(self)
+
+    def data_received(self, data: bytes) -> None:
+        try:
+            self._parser.feed_data(data)
+        except BaseBumbleError:  # not HCI at all
+            self.socket.abort()
+
+    def pause_writing(self) -> None:
+        self.socket.abort()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._guests.discard(self)
+        self._air.detach(self._controller)
+
+
+@asynccontextmanager
+async def remote_radio(address: str = DEFAULT_ADDRESS) -> AsyncIterator[Radio]:
+    """A radio that reaches `dicrote emulate`, and reaches it again after it is restarted."""
+    try:
+        host, port = loopback(address)
+    except ValueError as error:
+        raise BluetoothUnavailable(str(error)) from None
+    current: tuple[Transport, Device] | None = None
+
+    async def device() -> Device:
+        nonlocal current
+        if current and not current[0].source.terminated.done():
+            return current[1]
+        transport = None
+        try:
+            async with asyncio.timeout(_ANSWER_S):
+                transport = await open_transport(f"tcp-client:{host}:{port}")
+                current = transport, await central_on(Host(transport.source, transport.sink))
+        except (OSError, BaseBumbleError) as error:
+            if transport:
+                await transport.close()
+            reason = f"no emulator answers at {address}: start one with `dicrote emulate`"
+            raise BluetoothUnavailable(reason) from error
+        return current[1]
+
+    await device()
+    try:
+        yield Radio(Central(device, Faults()).backend())
+    finally:
+        if current:
+            await current[0].close()
