@@ -1,0 +1,79 @@
+"""A stored recording's rhythm, with the corrections that are kept beside it."""
+
+from dataclasses import asdict
+from threading import Lock
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from app.analysis.stored import examine_recording
+from app.rhythm.measures import figures_of
+from app.rhythm.record import Rhythm, record_of, rhythm_of
+from ecg.holter import Cluster, Edits, Label
+from ecg.holter.editing import SAME_BEAT_S, chosen_label
+from ecg.holter.shapes import deflection_near
+
+if TYPE_CHECKING:
+    from storage import Store
+
+EDITS_KEY = "beat_edits"
+FIGURES_KEY = "rhythm_figures"  # groups read them here, and so follow the corrections
+
+
+class Review:
+    """Opening one analyses the recording, and `rhythm` computes: call both off the screen's thread."""
+
+    def __init__(self, store: "Store", recording_id: int) -> None:
+        self.record = record_of(examine_recording(store, recording_id))
+        self._details = store.recordings.details(recording_id)
+        self._computing = Lock()
+        kept = self._details.get(EDITS_KEY, {})
+        self.edits = Edits(
+            **{part: {t: Label(label) for t, label in pairs} for part, pairs in kept.items()}
+        )
+
+    def rhythm(self) -> Rhythm:
+        """The result with the corrections as they are now."""
+        with self._computing:
+            rhythm = rhythm_of(self.record, self.edits)
+            self._details.set(FIGURES_KEY, asdict(figures_of(rhythm.report)))
+        return rhythm
+
+    def keep(self, edits: Edits) -> None:
+        self._details.set(EDITS_KEY, {part: list(by.items()) for part, by in asdict(edits).items()})
+        self.edits = edits
+
+    def label_of(self, cluster: Cluster) -> Label | None:
+        """The label that the user gave it."""
+        return chosen_label(self.record.series, cluster, self.edits)
+
+    def with_cluster(self, cluster: Cluster, label: Label) -> Edits:
+        time_s = float(self.record.series.times_s[cluster.typical])
+        others = {t: given for t, given in self.edits.clusters.items() if t != time_s}
+        return Edits({**others, time_s: label}, self.edits.beats)
+
+    def with_beat(self, time_s: float, label: Label) -> Edits:
+        """Label the beat at this time, or add one there. ARTEFACT removes it."""
+        beats = {t: given for t, given in self.edits.beats.items() if abs(t - time_s) > SAME_BEAT_S}
+        was_found = (abs(self.record.series.times_s - time_s) <= SAME_BEAT_S).any()
+        if was_found or label is not Label.ARTEFACT:
+            beats[float(time_s)] = label
+        return Edits(self.edits.clusters, beats)
+
+    def place_for_beat(self, time_s: float) -> float | None:
+        """Where a beat belongs that was pointed at roughly; None where nothing was recorded."""
+        series, wave = self.record.series, self.record.wave
+        if wave:
+            at = round(time_s * wave.rate_hz)
+            if not 0 <= at < len(wave.values) or np.isnan(wave.values[at]):
+                return None
+            upright = self.record.clustering is None
+            return deflection_near(wave.values, wave.rate_hz, time_s, upright)
+        # With no wave to go by, the interval is cut into equal parts.
+        after = int(np.searchsorted(series.times_s, time_s))
+        if not 0 < after < len(series.times_s) or np.isnan(series.intervals_s[after - 1]):
+            return None
+        start_s, end_s = series.times_s[after - 1 : after + 1]
+        usual_s = np.nanmedian(series.intervals_s[max(0, after - 6) : after + 5])
+        places_s = np.linspace(start_s, end_s, max(2, round((end_s - start_s) / usual_s)) + 1)[1:-1]
+        return float(places_s[abs(places_s - time_s).argmin()])

@@ -1,0 +1,78 @@
+"""Comparisons as text for a terminal, and as JSON."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from app.rhythm.comparison import Cohort, GroupComparison, Person, PersonComparison
+from app.rhythm.measures import Measure, number, p_text
+from dsp.groups import Difference, Sample, Standing
+
+Comparison = GroupComparison | PersonComparison
+
+
+def title_of(comparison: Comparison) -> str:
+    if isinstance(comparison, GroupComparison):
+        return f"{comparison.first.name} against {comparison.second.name}"
+    return f"{comparison.person.label} against {comparison.group.name}"
+
+
+def sample_text(measure: Measure, sample: Sample) -> str:
+    spread = "" if sample.sd is None else f" ± {measure.text(sample.sd)}"
+    return f"{measure.text(sample.mean)}{spread} (n={sample.size})"
+
+
+def as_text(comparison: Comparison, by_bin: bool) -> str:
+    if isinstance(comparison, GroupComparison):
+        names = [comparison.first.name, comparison.second.name]
+        header = ["", *names, "t", "p", "KS", "p", "Hedges' g"]
+    else:
+        header = ["", comparison.person.label, comparison.group.name, "Above", "z", "p"]
+    rows = [
+        [_heading(measure), *_cells(measure, result)]
+        for measure, result in comparison.rows.items()
+        if by_bin or not measure.bin
+    ]
+    lines = [title_of(comparison), *_aligned([header, *rows]), *comparison.notes]
+    return "\n".join(lines) + "\n"
+
+
+def as_json(comparison: Comparison) -> dict[str, object]:
+    sides: dict[str, object]
+    if isinstance(comparison, GroupComparison):
+        sides = {"first": _cohort(comparison.first), "second": _cohort(comparison.second)}
+    else:
+        sides = {"person": _person(comparison.person), "group": _cohort(comparison.group)}
+    measures = [
+        {"measure": measure.name, "bin_ms": measure.bin, **asdict(result)}
+        for measure, result in comparison.rows.items()
+    ]
+    return {**sides, "measures": measures, "notes": comparison.notes}
+
+
+def _heading(measure: Measure) -> str:
+    return f"{measure.label}, {measure.unit}" + (f", at {measure.bin}" if measure.bin else "")
+
+
+def _cells(measure: Measure, result: Difference | Standing) -> list[str]:
+    if isinstance(result, Standing):
+        below = result.members_below
+        rank = number(None) if below is None else f"{below} of {result.group.size}"
+        sides = [measure.text(result.value), sample_text(measure, result.group)]
+        return [*sides, rank, number(result.z), p_text(result.t_p)]
+    sides = [sample_text(measure, sample) for sample in (result.first, result.second)]
+    tests = [number(result.t), p_text(result.t_p), number(result.ks), p_text(result.ks_p)]
+    return [*sides, *tests, number(result.hedges_g)]
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows]
+
+
+def _cohort(cohort: Cohort) -> dict[str, object]:
+    people = [_person(person) for person in cohort.people]
+    return {"name": cohort.name, "size": len(people), "people": people}
+
+
+def _person(person: Person) -> dict[str, object]:
+    return {"label": person.label, **asdict(person.figures)}
