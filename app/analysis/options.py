@@ -9,12 +9,10 @@ import ppg
 if TYPE_CHECKING:
     from storage import Device, Store
 
-DENOISERS = ("wavelet", "surgery")
-
-# Keys of a profile's settings, and of a device's options.
-METHOD_KEY = "method"
+METHOD_KEY = "method"  # in a profile's settings
 SMOOTHING_KEY = "smoothing"
-SWAP_KEY = "swap_red_ir"
+SWAP_KEY = "swap_red_ir"  # in a device's options
+SETTINGS_KEY = "pulse_settings"  # in a recording's details
 
 
 @dataclass(frozen=True)

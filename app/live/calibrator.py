@@ -1,0 +1,57 @@
+"""Collects pairs of a sensor's ratio R and a reference oximeter's SpO2."""
+
+from collections import deque
+from pathlib import Path
+from statistics import median
+
+from app.live.session import Session
+from ppg.calibration import CalibrationFit, fit_calibration
+from storage.formats import read_calibration_pairs
+
+_STEADY_READINGS = 5  # oximeters average over some seconds; so do we
+
+
+class Calibrator:
+    """Call `watch` at least once a second. Refusals are ValueError, in words for the user."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.pairs: list[tuple[float, float]] = []  # (ratio R, reference SpO2 in %)
+        self._ratios: deque[float] = deque(maxlen=_STEADY_READINGS)
+        self._time_s: float | None = None
+
+    @property
+    def ratio_r(self) -> float | None:
+        return median(self._ratios) if self._ratios else None
+
+    def watch(self) -> None:
+        reading = self.session.reading
+        if reading is None or reading.ratio_r is None:
+            self._ratios.clear()
+        elif reading.time_s != self._time_s:
+            self._time_s = reading.time_s
+            self._ratios.append(reading.ratio_r)
+
+    def add(self, reference_pct: float) -> None:
+        """Pair the sensor's present ratio with what the reference shows now."""
+        self.watch()
+        if (ratio_r := self.ratio_r) is None:
+            shown = self.session.values().get("spo2")
+            why = (shown and shown.reason) or "Needs red and infrared"
+            raise ValueError(f"The sensor has no ratio to pair: {why}")
+        if not 50 <= reference_pct <= 100:
+            raise ValueError(f"The reference must be between 50 and 100 %, not {reference_pct:g}")
+        self.pairs.append((ratio_r, reference_pct))
+
+    def add_from(self, reference: Session) -> None:
+        """Pair it with the SpO2 of another connected oximeter."""
+        shown = reference.values().get("spo2")
+        if shown is None or shown.value is None:
+            raise ValueError(f"{reference.name} shows no SpO2 now")
+        self.add(shown.value)
+
+    def add_file(self, path: Path) -> None:
+        self.pairs += pairs_in(path, self.session.setup.pulse.calibration)
+
+    def fit(self) -> CalibrationFit:
+        return fit_calibration([pair[0] for pair in self.pairs], [pair[1] for pair in self.pairs])

@@ -1,0 +1,101 @@
+"""Everything that live sessions write to the store, done in order and off the event loop."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import ble
+import storage
+from app.analysis.options import SETTINGS_KEY, settings_to_json
+from app.live import clock
+from app.live.alarms import Changes
+from app.live.readings import file_reading
+from app.live.recorder import Recorder
+from app.live.session import Session
+from storage import Store, StoreError
+
+_MOST_NOTICES = 50  # a meter may send hundreds of stored readings at once
+
+
+class StoreKeeper:
+    """`failure` is the last write that went wrong; `filed` counts the readings of devices."""
+
+    def __init__(self, store: Store, profile_id: int) -> None:
+        self.failure: str | None = None
+        self.filed = 0
+        self._store, self._profile_id = store, profile_id
+        self._thread = ThreadPoolExecutor(1, "keeper")
+        self._notices: deque[str] = deque(maxlen=_MOST_NOTICES)
+        self._alarm_ids: dict[str, int | None] = {}
+
+    def tell(self, notice: str) -> None:
+        self._notices.append(notice)
+
+    def take_notices(self) -> list[str]:
+        """What the user has not been told yet: saved and failed readings, and failed writes."""
+        return [self._notices.popleft() for _ in range(len(self._notices))]
+
+    def begin_recording(self, session: Session, lead_s: float) -> Recorder:
+        return Recorder(self._store, self._profile_id, session.source, lead_s)
+
+    def end_recording(self, recorder: Recorder) -> None:
+        self._do(recorder.writer.close)
+
+    def keep_settings(self, session: Session) -> None:
+        """Store how the pulse is analysed with the recording, so that it opens as it was seen."""
+        recorder, kept = session.recorder, settings_to_json(session.setup.pulse)
+
+        def write() -> None:
+            if recorder and (recording_id := recorder.writer.recording_id) is not None:
+                self._store.recordings.details(recording_id).set(SETTINGS_KEY, kept)
+
+        self._do(write)
+
+    def file(self, session: Session, reading: ble.Measurement) -> None:
+        address, source = session.address, session.source
+        self.filed += 1
+
+        def write() -> None:
+            if notice := file_reading(self._store, self._profile_id, address, source, reading):
+                self.tell(notice)
+
+        self._do(write)
+
+    def remember(self, session: Session) -> None:
+        """The built-in emulator never becomes the device that is reconnected at the next start."""
+        family = (session.link.advert and session.link.advert.family) or ""
+        user_id = None if session.emulator_family else self._profile_id
+        address, name = session.address, session.name
+        self._do(lambda: self._store.devices.remember(address, name, family, user_id))
+
+    def log_alarms(self, changes: Changes) -> None:
+        now = clock.local_now()
+
+        def write() -> None:
+            for alarm in changes.cleared:
+                if (alarm_id := self._alarm_ids.pop(alarm.kind, None)) is not None:
+                    self._store.alarms.end(alarm_id, now)
+            for alarm in changes.raised:
+                entry = storage.Alarm(now, alarm.kind, alarm.text, alarm.source, alarm.value)
+                self._alarm_ids[alarm.kind] = self._store.alarms.add(self._profile_id, entry).id
+
+        if changes.raised or changes.cleared:
+            self._do(write)
+
+    async def settle(self) -> None:
+        """Wait until all that was asked for is written."""
+        await asyncio.wrap_future(self._thread.submit(lambda: None))
+
+    async def close(self) -> None:
+        await asyncio.to_thread(self._thread.shutdown)
+
+    def _do(self, write: Callable[[], object]) -> None:
+        def attempt() -> None:
+            try:
+                write()
+            except (StoreError, ValueError) as error:
+                self.failure = str(error)
+                self.tell(self.failure)
+
+        self._thread.submit(attempt)

@@ -1,0 +1,98 @@
+"""What crossed a link, for the terminal; and typed commands as bytes."""
+
+import re
+import time
+from collections import deque
+from dataclasses import dataclass
+from datetime import datetime
+from heapq import merge
+from itertools import takewhile
+
+import ble
+
+ENDINGS = {"lf": b"\n", "crlf": b"\r\n", "cr": b"\r", "none": b""}
+SCROLLBACK = 1000  # lines of each kind, kept apart so that samples cannot push a reply out
+
+SENT, REPLY, STATUS, RAW, DECODED = "sent", "reply", "status", "raw", "decoded"
+TALK = (SENT, REPLY, STATUS)
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """`serial` grows by one a line. Text is made on demand, as most lines are never read."""
+
+    serial: int
+    unix_s: float
+    kind: str
+    event: ble.Event
+
+    @property
+    def time(self) -> datetime:
+        return datetime.fromtimestamp(self.unix_s)
+
+    def text(self, as_hex: bool = False) -> str:
+        if isinstance(self.event, ble.Raw):
+            data = self.event.data
+            return data.hex(" ") if as_hex or self.kind == RAW else printable(data)
+        if isinstance(self.event, ble.Reply):
+            data = self.event.text.encode(errors="replace")
+            return data.hex(" ") if as_hex else printable(data)
+        return ble.describe(self.event) or ""
+
+
+class TerminalLog:
+    def __init__(self) -> None:
+        self.serial = 0
+        self._lines = {kind: deque[Line](maxlen=SCROLLBACK) for kind in (*TALK, RAW, DECODED)}
+
+    def add(self, event: ble.Event) -> Line:
+        self.serial += 1
+        line = Line(self.serial, time.time(), _kind(event), event)
+        self._lines[line.kind].append(line)
+        return line
+
+    def lines(self, kinds: tuple[str, ...] = TALK, after: int = 0) -> list[Line]:
+        """The kept lines of those kinds with a serial above `after`, oldest first."""
+        newest = (
+            list(takewhile(lambda line: line.serial > after, reversed(self._lines[kind])))[::-1]
+            for kind in kinds
+        )
+        return list(merge(*newest, key=lambda line: line.serial))
+
+    def clear(self) -> None:
+        for lines in self._lines.values():
+            lines.clear()
+
+    def as_text(self) -> str:
+        """Everything that is kept, for a file."""
+        return "".join(
+            f"{line.time.isoformat(' ', 'milliseconds')} {line.kind:8}{line.text()}\n"
+            for line in self.lines(tuple(self._lines))
+        )
+
+
+def _kind(event: ble.Event) -> str:
+    match event:
+        case ble.Raw(sent=sent):
+            return SENT if sent else RAW
+        case ble.Reply():
+            return REPLY
+        case ble.LinkStatus():
+            return STATUS
+    return DECODED
+
+
+def printable(data: bytes) -> str:
+    """Bytes as text in which no control character can act on a terminal."""
+    text = data.rstrip(b"\r\n").decode(errors="backslashreplace")
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def command_bytes(text: str, as_hex: bool = False, ending: str = "lf") -> bytes:
+    """What to send for a typed line. Hex goes exactly as typed, with no line ending."""
+    if not as_hex:
+        return text.encode(errors="replace") + ENDINGS[ending]
+    try:
+        return bytes.fromhex(re.sub(r"0[xX]|[,:-]", " ", text))
+    except ValueError:
+        raise ValueError(f"Hex is pairs of digits, such as 48 52 0A, not {text[:40]!r}") from None
