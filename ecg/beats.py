@@ -39,10 +39,12 @@ def find_beats(
 
 
 def _seen(times_s: Floats, piece: Piece) -> Floats:
-    """Blank the points of each wave that a gap or an end of the lead cuts into."""
+    """Blank each wave that an end of the lead cuts into, or that a gap cuts or parts from R."""
     lost = np.r_[0, np.cumsum(np.r_[True, piece.missing[1:-1], True])]
     index = np.nan_to_num(times_s * piece.rate_hz).round().astype(np.intp)
     index = index.clip(0, len(piece.values) - 1)
     for wave in waves.P_POINTS, waves.QRS_POINTS, waves.T_POINTS:
-        times_s[lost[index[:, wave.stop - 1] + 1] > lost[index[:, wave.start]], wave] = np.nan
+        first = np.minimum(index[:, wave.start], index[:, 0])
+        last = np.maximum(index[:, wave.stop - 1], index[:, 0])
+        times_s[lost[last + 1] > lost[first], wave] = np.nan
     return times_s

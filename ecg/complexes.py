@@ -1,4 +1,4 @@
-"""Measures of QRS complexes that every detector shares: energy, position and likeness."""
+"""Measures of QRS complexes that every detector shares: energy, position and size."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from dsp.arrays import Floats, Ints
 from dsp.filters import butterworth, moving_average
+from ecg.rows import TINY, cut, running_median, unit_rows, vertex  # noqa: F401
 
 REFRACTORY_S = 0.2  # the ventricles cannot beat again sooner
 _HIGH_HZ = 30.0  # keeps the QRS and, at the order below, a fiftieth of the mains
@@ -16,8 +17,6 @@ _ENERGY_RATE_HZ = 90.0  # the least rate that carries the band above with room t
 _QRS_S = 0.1
 _SHAPE_S = 0.12  # on each side of R: the widest QRS and a little baseline
 _SEARCH_S = 0.07  # the main deflection lies this near the centre of a complex's energy
-_NEIGHBOURS = 6  # on each side; among them even a frequent ectopic beat finds its like
-_TINY = 1e-300
 
 _BLOCK_S = 0.5
 _BEAT_BLOCKS = 5  # hold a beat even at 30 a minute
@@ -42,7 +41,7 @@ class Complexes:
         step = max(1, int(rate_hz / _ENERGY_RATE_HZ))
         band = butterworth(smooth[::step], rate_hz / step, low_hz=_LOW_HZ)
         power = moving_average(band * band, _QRS_S * rate_hz / step)
-        return cls(values, smooth, rate_hz, np.sqrt(np.maximum(power, 0) + _TINY), step)
+        return cls(values, smooth, rate_hz, np.sqrt(np.maximum(power, 0) + TINY), step)
 
     @property
     def energy_rate_hz(self) -> float:
@@ -69,11 +68,12 @@ class Complexes:
         level = np.sort(cut(self.smooth, near, around, around, 2 * self.step), axis=1)
         rows = cut(self.smooth, near, reach, reach) - level[:, [level.shape[1] // 2]]
         up, down = rows.max(axis=1), -rows.min(axis=1)
-        lean = (up - down) / (abs(up) + abs(down) + _TINY)
+        lean = (up - down) / (abs(up) + abs(down) + TINY)
         strength = self.energy[near // self.step]
         usual = ndimage.uniform_filter1d(lean * strength, 31) / ndimage.uniform_filter1d(
             strength, 31
-        ).clip(_TINY)
+        ).clip(TINY)
+
         upright = lean + 0.2 * np.sign(usual) > 0
         offset = np.where(upright, rows.argmax(axis=1), rows.argmin(axis=1)) - reach
         return np.clip(near + offset, 0, len(self.smooth) - 1)
@@ -88,49 +88,10 @@ class Complexes:
         return (at + vertex(cut(self.smooth, at, 1, 1))) / self.rate_hz
 
 
-def cut(values: Floats, at: Ints, before: int, after: int, stride: int = 1) -> Floats:
-    """A row of samples around each index; past either end the last sample repeats."""
-    return values.take(at[:, None] + np.arange(-before, after + 1, stride), mode="clip")
-
-
-def vertex(triples: Floats) -> Floats:
-    """Where the parabola through each row of three turns, in samples from the middle one."""
-    left, middle, right = triples.T
-    bend = left - 2 * middle + right
-    shift = np.divide(left - right, 2 * bend, out=np.zeros(len(bend)), where=bend != 0)
-    return np.asarray(np.clip(shift, -0.5, 0.5))
-
-
-def unit_rows(rows: Floats) -> Floats:
-    """Rows without level or tilt, scaled so that the product of two is their correlation."""
-    ramp = np.linspace(-1, 1, rows.shape[1])
-    rows = rows - rows.mean(axis=1, keepdims=True)
-    rows -= np.outer(rows @ ramp / (ramp @ ramp), ramp)
-    return np.asarray(rows / np.sqrt(np.einsum("ij,ij->i", rows, rows) + _TINY)[:, None])
-
-
-def likeness(shapes: Floats, models: Ints) -> Floats:
-    """Each unit row's correlations with the nearest models on each side of it, best first.
-
-    `models` are row numbers. A row is not compared with itself; a missing model gives 0.
-    """
-    rows = np.arange(len(shapes))
-    before = np.searchsorted(models, rows, side="left")
-    after = np.searchsorted(models, rows, side="right")
-    padded = np.vstack([shapes[models], np.zeros((_NEIGHBOURS, shapes.shape[1]))])
-    steps = np.arange(_NEIGHBOURS)
-    nearest = np.hstack([before[:, None] - 1 - steps, after[:, None] + steps])
-    return np.sort(np.einsum("ij,ikj->ik", shapes, padded[nearest]), axis=1)[:, ::-1]
-
-
-def running_median(values: Floats, count: int) -> Floats:
-    return ndimage.median_filter(values, min(count, 2 * len(values) + 1), mode="reflect")
-
-
 def usual_size(sizes: Floats, times_s: Floats) -> Floats:
     """The size of the usual beat around each candidate. Closings and medians keep steps sharp."""
     block = (times_s / _BLOCK_S).astype(np.intp)
-    tops = np.full(block.max(initial=0) + 1, _TINY)
+    tops = np.full(block.max(initial=0) + 1, TINY)
     np.maximum.at(tops, block, sizes)
     tops = ndimage.grey_closing(tops, _BEAT_BLOCKS)
     tops = np.maximum(tops, _PAUSE_SHARE * ndimage.grey_closing(tops, _PAUSE_BLOCKS))

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import signal
 
 from dsp.arrays import Floats, Ints
-from ecg.complexes import REFRACTORY_S, Complexes, likeness, running_median, unit_rows, usual_size
+from ecg.complexes import REFRACTORY_S, Complexes, usual_size
+from ecg.rows import likeness, products, running_median, unit_rows
 
 # Shares of the usual beat's size. P and T waves can be as large as a QRS but are never as
 # sharp; a ventricular beat is blunt but large.
@@ -42,7 +43,7 @@ def find_beats(lead: Complexes) -> Ints:
     shapes = unit_rows(rows)
     core = rows.shape[1] // 5
     sharpness = np.linalg.norm(np.diff(rows[:, core:-core], 2), axis=1)
-    bulk = np.einsum("ij,ij->i", rows, shapes)
+    bulk = products(rows, shapes)
     sharp_share = sharpness / usual_size(sharpness, times_s)
     blunt = np.minimum(
         bulk / usual_size(bulk, times_s) / _BULK_SHARE, energy / level / _BULK_ENERGY_SHARE

@@ -10,8 +10,9 @@ import numpy as np
 
 from dsp.arrays import Bools, Floats, Ints
 from dsp.filters import MAINS_HZ
-from ecg.complexes import Complexes, cut, likeness, running_median, unit_rows
+from ecg.complexes import Complexes
 from ecg.results import Reason
+from ecg.rows import TINY, cut, likeness, running_median, unit_rows
 
 _BEFORE_S, _AFTER_S = 0.2, 0.3  # from the P wave to the T wave
 _SERIES = 15  # beats
@@ -60,7 +61,7 @@ def judge(lead: Complexes, at: Ints) -> Peaks:
     alike = table[:, : min(3, others)].mean(axis=1)
     usual = running_median(alike, _SERIES)
     rows = lead.rows(at)
-    step = abs(rows[:, -1] - rows[:, 0]) / np.ptp(rows, axis=1).clip(1e-300)
+    step = abs(rows[:, -1] - rows[:, 0]) / np.ptp(rows, axis=1).clip(TINY)
     usual_contrast = running_median(contrast, _SERIES)
     possible = (usual_contrast > _LEAST_CONTRAST) & (running_median(step, _SERIES) < _STEP_SHARE)
     needed = np.where(_steady(times_s) | (usual_contrast > _HIGH_CONTRAST), _FAIRLY_ALIKE, _ALIKE)

@@ -13,8 +13,9 @@ import pywt
 from scipy import signal
 
 from dsp.arrays import Floats, Ints, true_runs
-from ecg.complexes import REFRACTORY_S, Complexes, cut, usual_size
+from ecg.complexes import REFRACTORY_S, Complexes, usual_size
 from ecg.denoising import denoise
+from ecg.rows import cut
 
 _QRS_SCALE_S, _WAVE_SCALE_S = 15 / 1024, 41 / 1024
 _PAIR_SHARE = 0.5

@@ -1,0 +1,96 @@
+"""Beats cut out as the rows of a table, so that each step works on all of them at once."""
+
+import numpy as np
+from scipy import ndimage
+
+from dsp.arrays import Floats, Ints
+
+TINY = 1e-300  # keeps a ratio finite on a flat line, in any unit
+_NEIGHBOURS = 6  # on each side; among them even a frequent ectopic beat finds its like
+_BLENDED = 4  # on each side: nine beats cut the noise to a third and still follow a change
+_NOISE_DISTANCES = 2.0  # beats this much further apart than the closest pairs differ by noise
+_LEAST_DISTANCE = 1e-100  # stands in where a made-up lead has no noise at all
+
+
+def cut(values: Floats, at: Ints, before: int, after: int, stride: int = 1) -> Floats:
+    """A row of samples around each index; past either end the last sample repeats."""
+    return values.take(at[:, None] + np.arange(-before, after + 1, stride), mode="clip")
+
+
+def pick(rows: Floats, columns: Ints) -> Floats:
+    """Each row's own columns; past either end the last one repeats."""
+    starts = rows.shape[1] * np.arange(len(rows))[:, None]
+    return rows.take(starts + columns.clip(0, rows.shape[1] - 1))
+
+
+def vertex(triples: Floats) -> Floats:
+    """Where the parabola through each row of three turns, in samples from the middle one."""
+    left, middle, right = triples.T
+    bend = left - 2 * middle + right
+    shift = np.divide(left - right, 2 * bend, out=np.zeros(len(bend)), where=bend != 0)
+    return np.asarray(np.clip(shift, -0.5, 0.5))
+
+
+def _level_rows(rows: Floats) -> Floats:
+    ramp = np.linspace(-1, 1, rows.shape[1])
+    rows = rows - rows.mean(axis=1, keepdims=True)
+    rows -= np.outer(rows @ ramp / (ramp @ ramp), ramp)
+    return rows
+
+
+def products(rows: Floats, others: Floats) -> Floats:
+    """The inner product of each row with its counterpart."""
+    return np.asarray(np.einsum("ij,ij->i", rows, others))
+
+
+def unit_rows(rows: Floats) -> Floats:
+    """Rows without level or tilt, scaled so that the product of two is their correlation."""
+    rows = _level_rows(rows)
+    return np.asarray(rows / np.sqrt(products(rows, rows) + TINY)[:, None])
+
+
+def likeness(shapes: Floats, models: Ints) -> Floats:
+    """Each unit row's correlations with the nearest models on each side of it, best first.
+
+    `models` are row numbers. A row is not compared with itself; a missing model gives 0.
+    """
+    rows = np.arange(len(shapes))
+    before = np.searchsorted(models, rows, side="left")
+    after = np.searchsorted(models, rows, side="right")
+    padded = np.vstack([shapes[models], np.zeros((_NEIGHBOURS, shapes.shape[1]))])
+    steps = np.arange(_NEIGHBOURS)
+    nearest = np.hstack([before[:, None] - 1 - steps, after[:, None] + steps])
+    return np.sort(np.einsum("ij,ikj->ik", shapes, padded[nearest]), axis=1)[:, ::-1]
+
+
+def blend(rows: Floats) -> Floats:
+    """Average each row with those neighbours that differ from it by no more than noise."""
+    reach = min(_BLENDED, len(rows) - 1)
+    if reach < 1:
+        return rows
+    level = _level_rows(rows)
+    distances = np.full((2, reach, len(rows)), np.inf)
+    for apart in range(1, reach + 1):
+        change = level[apart:] - level[:-apart]
+        earlier, later = distances[:, apart - 1]
+        earlier[apart:] = later[:-apart] = products(change, change)
+    noise = _NOISE_DISTANCES * running_median(distances.min(axis=(0, 1)), 2 * _BLENDED + 1)
+    weights = np.exp(1 - np.maximum(distances / np.maximum(noise, _LEAST_DISTANCE), 1))
+    total = rows.copy()
+    for apart in range(1, reach + 1):
+        earlier, later = weights[:, apart - 1]
+        total[apart:] += earlier[apart:, None] * rows[:-apart]
+        total[:-apart] += later[:-apart, None] * rows[apart:]
+    return np.asarray(total / (1 + weights.sum(axis=(0, 1)))[:, None])
+
+
+def sum_of_neighbours(rows: Floats) -> Floats:
+    """For each row, the sum of the rows around it without itself."""
+    count = 2 * _BLENDED + 1
+    return np.asarray(count * ndimage.uniform_filter1d(rows, count, axis=0, mode="constant") - rows)
+
+
+def running_median(values: Floats, count: int) -> Floats:
+    if len(values) <= count:
+        return np.full(len(values), np.median(values) if len(values) else 0.0)
+    return ndimage.median_filter(values, count, mode="mirror")
