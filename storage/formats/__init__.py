@@ -13,13 +13,27 @@ from storage.formats.model import (
     Stream,
     Waveform,
 )
-from storage.formats.reader import read
+from storage.formats.out.diary import write_values_csv, write_values_json
+from storage.formats.out.fhir import write_fhir
+from storage.formats.out.files import staged
+from storage.formats.out.physionet import write_annotations
+from storage.formats.out.recordings import (
+    RECORDING_SUFFIXES,
+    Exported,
+    write_beats,
+    write_recording,
+)
+from storage.formats.reader import read, read_pairs
+from storage.formats.text.pairs import CalibrationPairs
 
 __all__ = [
+    "RECORDING_SUFFIXES",
+    "CalibrationPairs",
     "Cancelled",
     "Column",
     "Content",
     "DiaryRows",
+    "Exported",
     "FormatError",
     "IntervalList",
     "OximetryTrend",
@@ -28,4 +42,12 @@ __all__ = [
     "Stream",
     "Waveform",
     "read",
+    "read_pairs",
+    "staged",
+    "write_annotations",
+    "write_beats",
+    "write_fhir",
+    "write_recording",
+    "write_values_csv",
+    "write_values_json",
 ]

@@ -1,11 +1,14 @@
 """Finds out what kind of file a path is, and hands it to the reader of that kind."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from storage.formats import limits
 from storage.formats.ads1298 import is_ads1298, read_ads1298
 from storage.formats.model import Content, FormatError, Progress, ReadOptions
 from storage.formats.physionet import header_of, read_wfdb
+from storage.formats.text.pairs import CalibrationPairs, read_pairs_text
 from storage.formats.text.reader import read_text
 
 _SNIFF_BYTES = 1024
@@ -27,15 +30,28 @@ def read(
     options = options or ReadOptions()
     if options.rate_hz is not None:
         limits.check_rate(options.rate_hz)
-    try:
+    with _explained():
         return _read(Path(path), options, progress or (lambda share: None))
+
+
+def read_pairs(path: str | Path, options: ReadOptions | None = None) -> CalibrationPairs:
+    """Read a table of a sensor's ratio R, or of the SpO2 that it showed, beside a reference's."""
+    with _explained():
+        _check_file(Path(path))
+        return read_pairs_text(Path(path), options or ReadOptions())
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise FormatError(f"the file cannot be read: {error.strerror or error}") from error
     except MemoryError as error:
         raise FormatError("there is not enough memory for a file of this size") from error
 
 
-def check_file(path: Path) -> None:
+def _check_file(path: Path) -> None:
     if not path.is_file():
         raise FormatError("this is not a file" if path.exists() else "there is no such file")
     if not path.stat().st_size:
@@ -45,9 +61,9 @@ def check_file(path: Path) -> None:
 
 def _read(path: Path, options: ReadOptions, progress: Progress) -> Content:
     if path.name and (header := header_of(path)):
-        check_file(header)
+        _check_file(header)
         return read_wfdb(header, options)
-    check_file(path)
+    _check_file(path)
     with path.open("rb") as file:
         start = file.read(_SNIFF_BYTES)
     if start.startswith((b"0       ", b"\xffBIOSEMI")) and not {10, 13} & set(start[:168]):

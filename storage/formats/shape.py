@@ -16,6 +16,7 @@ QRS_BAND_HZ = (8.0, 30.0)
 # too, but evenly in time (kurtosis 3), where an ECG's power comes in spikes.
 QRS_SHARE = 0.06
 QRS_KURTOSIS = 4.5
+_LONGEST_BREATH_BEATS = 18
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Shape:
 
 def judge(values: Floats, rate_hz: float) -> Shape | None:
     """What a signal looks like; None for a constant, a switch or a counter."""
-    windows = _windows(values, rate_hz)
+    windows = _windows(values[_settled(values) :], rate_hz)
     if not len(windows) or is_counter(windows[0]) or len(np.unique(windows)) <= 2:
         return None
     size = windows.shape[1]
@@ -57,17 +58,31 @@ def is_counter(values: Floats) -> bool:
 def is_sampled_wave(values: Floats) -> bool:
     """Whether numbers that could be intervals are the samples of a wave instead.
 
-    From one sample of a wave to the next the slope hardly changes, and it repeats after a beat,
-    which takes 20 samples or more. Intervals swing with each breath, within about 15 beats.
+    A wave is smooth: over twice the time it moves nearly twice as far. Intervals swing with each
+    breath and at random, so they do not; and their spikes, unlike an ECG's, turn back at once.
+    A wave also repeats after a beat, which takes more samples than a breath takes beats.
     """
-    steps = np.diff(values[:4000])
+    values = values[_settled(values) : 20_000]
+    steps = np.diff(values)
     if len(steps) < 60 or not steps.any():
         return False
+
+    def growth(lag: int) -> float:
+        near, far = (np.std(values[n:] - values[:-n]) for n in (lag, 2 * lag))
+        return float(far / near) if near else 0.0
+
     alike = _autocorrelation(steps[None, :] / np.abs(steps).max())[0, : len(steps) // 2]
     turn = int(np.argmax(alike < 0))
-    later = alike[turn:]
-    period = turn + int(np.argmax(later >= 0.8 * later.max()))
-    return bool(alike[1] > 0.9 or (alike[1] > 0.3 and period >= 18 and later.max() > 0.2))
+    period = turn + int(np.argmax(alike[turn:] >= 0.8 * alike[turn:].max()))
+    repeats = period >= _LONGEST_BREATH_BEATS and alike[period] > 0.2
+    is_spiky = np.mean(steps**4) > 8 * np.mean(steps**2) ** 2
+    is_smooth = len(steps) >= 250 and max(growth(4), growth(8)) > 1.7
+    return bool(growth(1) > 1.93 or is_smooth or (growth(1) > 1.6 and (repeats or is_spiky)))
+
+
+def _settled(values: Floats) -> int:
+    """The first sample after the step with which a sensor starts."""
+    return min(20, len(values) // 20)
 
 
 def _windows(values: Floats, rate_hz: float) -> Floats:
