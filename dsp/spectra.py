@@ -62,15 +62,11 @@ class RateScan:
         parts = parts.reshape(len(windows), -1, len(self.rates))
         return np.asarray(np.einsum("wcr,wcr->wr", parts, parts))
 
-    def shares(self, windows: Floats, shrinkage: float) -> Floats:
-        """The share at each rate in the best mixture of channels, each of unit energy or less.
-
-        This is the squared canonical correlation with a sinusoid. It leans on the cleanest channel
-        and cancels what disturbs several alike. `shrinkage`, from 0 to 1, discounts the correlation
-        between channels, which a short window measures poorly.
-        """
-        mixing = (1 - shrinkage) * (windows @ windows.mT) + shrinkage * np.eye(windows.shape[1])
-        return self.power(np.linalg.inv(np.linalg.cholesky(mixing)) @ windows)
+    def amplitudes(self, windows: Floats, rates: Floats) -> NDArray[np.complex128]:
+        """Size and phase of each channel at each window's given rate, on the scale of `power`."""
+        waves = self._sinusoids.reshape(self._length, 2, -1)[:, :, self.column(rates)]
+        parts = windows @ waves.transpose(2, 0, 1)
+        return np.asarray(parts[..., 0] - 1j * parts[..., 1])
 
     def with_harmonics(self, shares: Floats, ratio: float) -> Floats:
         """Credit each rate with its next two harmonics, each up to `ratio` times its own line."""
@@ -93,6 +89,17 @@ class RateScan:
         flank = np.maximum(shares[rows, below].mean(axis=1), shares[rows, above].mean(axis=1))
         line = shares[rows, at][:, 0]
         return np.asarray(line / (line + CONTRAST_WIDTHS * flank + floor), np.float64)
+
+
+def decorrelate(windows: Floats, shrinkage: float) -> Floats:
+    """Mix channels of unit energy or less into unrelated ones.
+
+    Their `RateScan.power` is then the share at each rate in the best mixture (a squared canonical
+    correlation), which leans on the cleanest channel and cancels what disturbs several alike.
+    `shrinkage`, from 0 to 1, discounts their correlation, which a short window measures poorly.
+    """
+    mixing = (1 - shrinkage) * (windows @ windows.mT) + shrinkage * np.eye(windows.shape[1])
+    return np.asarray(np.linalg.inv(np.linalg.cholesky(mixing)) @ windows)
 
 
 def levelling_gain(windows: Floats, samples: int) -> Floats:

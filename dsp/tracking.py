@@ -56,9 +56,9 @@ class LineTracker:
 
 @dataclass(frozen=True)
 class TrustRule:
-    """When a tracked line has earned a place on the screen, from its contrast at each step.
+    """When a tracked line has earned a place on the screen, from the evidence at each step.
 
-    Trust is a running sum of the contrast above `chance`, kept between 0 and twice `needed`. Noise
+    Trust is a running sum of the evidence above `chance`, kept between 0 and twice `needed`. Noise
     now and then reaches `needed`, but not the top; a line that did is held through up to
     `hold_steps` unclear steps, as long as something excuses them.
     """
@@ -66,14 +66,16 @@ class TrustRule:
     chance: float
     needed: float
     hold_steps: int
-    certain: float = 1.0  # a contrast that needs no history
+    certain: float = 1.0  # evidence that needs no history
 
-    def judge(self, contrast: Floats, possible: Bools, excused: Bools) -> Bools:
-        """For a whole series, where later steps count as much as earlier ones."""
-        rows = list(zip(contrast.tolist(), possible.tolist(), excused.tolist(), strict=True))
-        forward, backward = Trust(self), Trust(self)
-        shown = np.array([forward.step(*row) for row in rows], bool)
-        return shown | np.array([backward.step(*row) for row in reversed(rows)], bool)[::-1]
+    def follow(
+        self, evidence: Floats, possible: Bools, excused: Bools, backward: bool = False
+    ) -> Bools:
+        """`Trust.step` through a whole series, from its start or from its end."""
+        order = -1 if backward else 1
+        rows = list(zip(evidence.tolist(), possible.tolist(), excused.tolist(), strict=True))
+        trust = Trust(self)
+        return np.array([trust.step(*row) for row in rows[::order]], bool)[::order]
 
 
 class Trust:
@@ -84,14 +86,14 @@ class Trust:
         self._trust = 0.0
         self._hold = 0
 
-    def step(self, contrast: float, possible: bool, excused: bool) -> bool:
+    def step(self, evidence: float, possible: bool, excused: bool) -> bool:
         """Whether to show the line now. A step where none is possible starts all over."""
         rule = self._rule
         if not possible:
             self._trust, self._hold = 0.0, 0
             return False
-        self._trust = min(max(self._trust + contrast - rule.chance, 0), 2 * rule.needed)
-        clear = contrast > (rule.chance if self._trust >= rule.needed else rule.certain)
+        self._trust = min(max(self._trust + evidence - rule.chance, 0), 2 * rule.needed)
+        clear = evidence > (rule.chance if self._trust >= rule.needed else rule.certain)
         if self._trust == 2 * rule.needed or (clear and self._hold):
             self._hold = rule.hold_steps
         else:

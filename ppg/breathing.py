@@ -4,6 +4,7 @@ Like Karlen et al. (2013) it reads several modulations in 32 s windows. Instead 
 they agree, it takes at each rate their best mixture, and tracks the line that stands out.
 """
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +12,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from dsp.arrays import Bools, Floats, Ints
-from dsp.spectra import RateScan, levelling_gain, middle
+from dsp.arrays import Bools, Floats
+from dsp.spectra import RateScan, decorrelate, levelling_gain, middle
 from dsp.tracking import LineTracker, Trust, TrustRule
 from ppg.breathing_signals import GRID_HZ, Modulations, modulations
 
 WINDOW_S = 32
-STEP_S = 2
+STEP_S = 4
 LENGTH = WINDOW_S * GRID_HZ
 RATES = np.arange(2.5, 50.1, 0.5)  # a minute: 4-45, with room for the width of a line
 SCAN = RateScan(RATES, LENGTH, GRID_HZ)
@@ -25,36 +26,47 @@ CORNER = 6.0  # a minute; the slow waves of blood pressure and vessel tone lie h
 _HIGH_PASS = SCAN.filter_matrix(lambda rate: rate**2 / (rate**2 + CORNER**2))
 
 LEVEL_SAMPLES = 4  # an odd beat is levelled over 2 s
-SHRINKAGE = 0.3
-BACKGROUND_RATES = 31  # the spectrum is flattened over 15 breaths a minute
-HARMONIC_RATIO = 2.0
+SHRINKAGE = 0.2  # of the correlation between measures, which 32 s give only roughly
+BACKGROUND_COLUMNS = 31  # the spectrum is flattened over 15 breaths a minute
+HARMONIC_RATIO = 2.0  # a harmonic counts for its fundamental up to this multiple of its power
 FLOOR = 0.05  # added to every share, so that one window rules nothing out
-DRIFT = 0.6  # breaths a minute, in one step
-JUMP = 1e-4
+DRIFT = 0.8  # breaths a minute, in one step
+JUMP = 1e-3  # a clear line elsewhere wins within half a window
 REACH = 2.0  # the resolution of a window
 
 LEAST_KNOWN = 0.7  # share of a window that usable beats must cover
 FEWEST_BEATS_PER_BREATH = 2.1  # two is the limit of sampling
 SLOWEST = 3.5  # a minute; below it a window holds under two breaths
 MIRROR_RATIO, MIRROR_SHARE = 4.0, 0.4  # the true line is far the stronger, and plain in itself
-# A track through beats that carry no breathing has a contrast of 0.25-0.3, and rarely over 0.5.
-TRUST = TrustRule(chance=0.37, needed=0.7, hold_steps=15, certain=0.62)
-FAINT_CONTRAST = 0.25  # a trusted line is held while it stays above this
-BLOCK = 1024  # windows handled at once, which bounds memory
+
+# Breathing moves the measures in a pattern of sizes and phases that lasts, and chance does not. So
+# the evidence for a line is its likeness to the line one window before, or failing that its
+# contrast. Beats that carry no breathing give about 0.3 of either.
+EARLIER_STEPS = WINDOW_S // STEP_S - 1
+TRUST = TrustRule(chance=0.5, needed=0.5, hold_steps=10, certain=0.8)
+HEAD_START = 0.2  # added to the contrast while there is no earlier window, as in a spot check
+FAINT = 0.25  # a trusted line is held while its evidence stays above this
+
+Patterns = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)
 class _Spectra:
-    """A row for each window and a column for each of `RATES`."""
+    """A row for each window."""
 
-    shares: NDArray[np.floating]
-    allowed: Bools  # the beats can show breathing at this rate
+    measures: Floats  # decorrelated, as (window, measure, sample)
+    shares: Floats  # at each of `RATES`
+    allowed: Bools  # the beats can show breathing at that rate
 
-    def judged(self, rates: Floats) -> tuple[Floats, Bools, Bools]:
+    def judge(
+        self, rates: Floats, patterns: Patterns, earlier: Patterns
+    ) -> tuple[Floats, Bools, Bools]:
         """What `Trust` asks about the line at each window's rate."""
+        likeness = abs((patterns * earlier.conj()).sum(axis=1))
         contrast = SCAN.contrast(self.shares, rates, FLOOR)
-        possible = self.allowed[np.arange(len(rates)), SCAN.column(rates)]
-        return contrast, possible & (rates > SLOWEST), contrast > FAINT_CONTRAST
+        evidence = np.where(likeness > 0, np.maximum(likeness, contrast), contrast + HEAD_START)
+        possible = self.allowed[np.arange(len(rates)), SCAN.column(rates)] & (rates > SLOWEST)
+        return evidence, possible, evidence > FAINT
 
 
 class BreathingTracker:
@@ -64,6 +76,7 @@ class BreathingTracker:
         self._rate_hz = rate_hz
         self._line = _line_tracker()
         self._trust = Trust(TRUST)
+        self._patterns: deque[Patterns] = deque(maxlen=EARLIER_STEPS)
         self._calls = 0
         self._rate: float | None = None
 
@@ -72,13 +85,15 @@ class BreathingTracker:
     ) -> float | None:
         """The rate over the last `WINDOW_S` of `pulse` (less at first); call once a second."""
         if self._calls % STEP_S == 0:
-            first_s = len(pulse) / self._rate_hz - WINDOW_S
-            grid_s = first_s + np.arange(LENGTH) / GRID_HZ
-            signals = modulations(pulse, self._rate_hz, onset_s, systolic_s, good, grid_s)
-            seen = _spectra(signals, np.zeros(1, np.intp))
-            rate = self._line.step(seen.shares[0] + FLOOR)
-            contrast, possible, excused = seen.judged(np.array([rate]))
-            self._rate = rate if self._trust.step(contrast[0], possible[0], excused[0]) else None
+            grid_s = len(pulse) / self._rate_hz - WINDOW_S + np.arange(LENGTH) / GRID_HZ
+            seen = _spectra(modulations(pulse, self._rate_hz, onset_s, systolic_s, good, grid_s))
+            rates = np.array([self._line.step(seen.shares[0] + FLOOR)])
+            pattern = SCAN.amplitudes(seen.measures, rates)
+            earlier = self._patterns[0] if len(self._patterns) == EARLIER_STEPS else 0 * pattern
+            self._patterns.append(pattern)
+            evidence, possible, excused = seen.judge(rates, pattern, earlier)
+            shown = self._trust.step(evidence[0], possible[0], excused[0])
+            self._rate = float(rates[0]) if shown else None
         self._calls += 1
         return self._rate
 
@@ -93,15 +108,14 @@ def breathing_rates(
     seconds = np.arange(int(len(pulse) / rate_hz) + 1)
     grid_s = np.arange(max(seconds[-1], WINDOW_S) * GRID_HZ + 1) / GRID_HZ
     signals = modulations(pulse, rate_hz, onset_s, systolic_s, good, grid_s)
-    starts = np.arange(0, len(grid_s) - LENGTH + 1, STEP_S * GRID_HZ)
-    blocks = [_spectra(signals, starts[at : at + BLOCK]) for at in range(0, len(starts), BLOCK)]
-    seen = _Spectra(
-        np.concatenate([block.shares for block in blocks], dtype=np.float32),
-        np.concatenate([block.allowed for block in blocks]),
-    )
+    seen = _spectra(signals)
     rates = _line_tracker().smooth(seen.shares + FLOOR)
-    rates[~TRUST.judge(*seen.judged(rates))] = np.nan
-    nearest = ((seconds - WINDOW_S // 2) // STEP_S).clip(0, len(rates) - 1)
+    patterns = SCAN.amplitudes(seen.measures, rates)
+    padded = np.pad(patterns, ((EARLIER_STEPS, EARLIER_STEPS), (0, 0)))
+    forward = TRUST.follow(*seen.judge(rates, patterns, padded[: len(rates)]))
+    backward = TRUST.follow(*seen.judge(rates, patterns, padded[-len(rates) :]), backward=True)
+    rates[~(forward | backward)] = np.nan
+    nearest = ((seconds - (WINDOW_S - STEP_S) // 2) // STEP_S).clip(0, len(rates) - 1)
     return np.where(signals.known[seconds * GRID_HZ], rates[nearest], np.nan)
 
 
@@ -109,19 +123,22 @@ def _line_tracker() -> LineTracker:
     return LineTracker(RATES, DRIFT, JUMP, REACH)
 
 
-def _spectra(signals: Modulations, starts: Ints) -> _Spectra:
-    values = sliding_window_view(signals.values, LENGTH, axis=1).swapaxes(0, 1)[starts]
-    known = sliding_window_view(signals.known, LENGTH)[starts]
-    heart_bpm = 60 / middle(sliding_window_view(signals.period_s, LENGTH)[starts])[:, None]
-    swings = (values.reshape(-1, LENGTH) @ _HIGH_PASS).reshape(values.shape) * known[:, None]
-    power = (swings**2).mean(axis=2, keepdims=True)
-    swings *= levelling_gain(swings, LEVEL_SAMPLES) * power / (power + 1)
-    shares = SCAN.shares(swings, SHRINKAGE)
-    background = ndimage.uniform_filter1d(shares, BACKGROUND_RATES, axis=1)
-    shares = SCAN.with_harmonics(shares * 2 * FLOOR / (background + FLOOR), HARMONIC_RATIO)
+def _spectra(signals: Modulations) -> _Spectra:
+    step = STEP_S * GRID_HZ
+    values = sliding_window_view(signals.values, LENGTH, axis=1)[:, ::step].swapaxes(0, 1)
+    known = sliding_window_view(signals.known, LENGTH)[::step]
+    heart_bpm = 60 / middle(sliding_window_view(signals.period_s, LENGTH)[::step])[:, None]
     covered = known.mean(axis=1, keepdims=True) >= LEAST_KNOWN
+    swings = (values.reshape(-1, LENGTH) @ _HIGH_PASS).reshape(values.shape)
+    swings *= (known & covered)[:, None]
+    power = (swings**2).mean(axis=2, keepdims=True)
+    swings *= levelling_gain(swings, LEVEL_SAMPLES) * (power / (power + 1))
+    measures = decorrelate(swings, SHRINKAGE)
+    shares = SCAN.power(measures)
+    background = ndimage.uniform_filter1d(shares, BACKGROUND_COLUMNS, axis=1)
+    shares = SCAN.with_harmonics(shares * 2 * FLOOR / (background + FLOOR), HARMONIC_RATIO)
     sampled = heart_bpm > RATES * FEWEST_BEATS_PER_BREATH
-    return _Spectra(shares * covered, covered & sampled & ~_mirrored(swings[:, :1], heart_bpm))
+    return _Spectra(measures, shares, covered & sampled & ~_mirrored(swings[:, :1], heart_bpm))
 
 
 def _mirrored(baseline: Floats, heart_bpm: Floats) -> Bools:
@@ -132,6 +149,5 @@ def _mirrored(baseline: Floats, heart_bpm: Floats) -> Bools:
     """
     power = SCAN.power(baseline)
     mirror = np.take_along_axis(power, SCAN.column(heart_bpm - RATES), axis=1)
-    return (heart_bpm - RATES < RATES[-1]) & (
-        mirror > np.maximum(MIRROR_RATIO * power, MIRROR_SHARE)
-    )
+    stronger = mirror > np.maximum(MIRROR_RATIO * power, MIRROR_SHARE)
+    return stronger & (heart_bpm - RATES < RATES[-1])

@@ -8,6 +8,7 @@ from dsp.arrays import Bools, Floats
 from dsp.spectra import middle
 
 GRID_HZ = 2  # above twice the fastest breathing
+MEASURES = 6
 FEWEST_BEATS = 8
 LONGEST_BEAT_S = 2.2  # a longer wait for a usable beat is a hole
 # A swing smaller than these is rounding, not breathing: real ones are ten times larger and more.
@@ -29,7 +30,7 @@ def modulations(
 ) -> Modulations:
     """The measures of the good beats at the times `grid_s`."""
     nothing = Modulations(
-        np.zeros((1, len(grid_s))), np.zeros(len(grid_s), bool), np.ones(len(grid_s))
+        np.zeros((MEASURES, len(grid_s))), np.zeros(len(grid_s), bool), np.ones(len(grid_s))
     )
     present = np.isfinite(pulse)
     if good.sum() < FEWEST_BEATS or present.sum() < FEWEST_BEATS:

@@ -86,7 +86,8 @@ def track_heart_rate(pulses: Floats, acc: Floats, rate_hz: float) -> Floats:
         )
     bpm = _line_tracker().smooth(likelihoods)
     likelihoods -= FLOOR
-    shown = TRUST.judge(SCAN.contrast(likelihoods, bpm, FLOOR), alive, buried)
+    facts = SCAN.contrast(likelihoods, bpm, FLOOR), alive, buried
+    shown = TRUST.follow(*facts) | TRUST.follow(*facts, backward=True)
     return np.where(shown, bpm, np.nan)
 
 

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from dsp.arrays import Bools, Floats
-from dsp.spectra import TINY, RateScan, levelling_gain
+from dsp.spectra import TINY, RateScan, decorrelate, levelling_gain
 
 WINDOW_S = 8
 GRID_HZ = 16  # holds the second harmonic of the fastest pulse
@@ -93,7 +93,7 @@ def pulse_shares(pulses: Floats, artefact: Floats) -> Floats:
     gain = levelling_gain(clean, LEVEL_SAMPLES)
     clean *= gain
     leaked = LEAKAGE * SCAN.power(artefact * gain) / (SCAN.power(clean) + TINY)
-    shares = SCAN.shares(clean, SHRINKAGE) / (1 + leaked)
+    shares = SCAN.power(decorrelate(clean, SHRINKAGE)) / (1 + leaked)
     return SCAN.with_harmonics(shares, HARMONIC_RATIO)[:, : len(RATES_BPM)]
 
 
