@@ -34,6 +34,11 @@ def looks_like_backup(file: Path) -> bool:
         raise StoreError(f"Cannot read {file}: {error.strerror or 'it is not a file'}.") from error
 
 
+def check_kind(file: Path) -> None:
+    if not looks_like_backup(file):
+        raise StoreError(f"{file} is not a Dicrote backup. Nothing changed.")
+
+
 def write_backup(store_path: Path, target: Path) -> None:
     """Copy the store as it is at this moment. `target` changes only once the copy is sound."""
     with explained(target):
@@ -72,8 +77,7 @@ def restore(store_path: Path, backup: Path) -> Path | None:
     The backup is checked and migrated on a copy. It then enters the store in one transaction,
     so a kill at any moment leaves either all of the old data or all of the new.
     """
-    if not looks_like_backup(backup):
-        raise StoreError(f"{backup} is not a Dicrote backup. Nothing changed.")
+    check_kind(backup)
     with explained(store_path), _scratch(store_path.with_name("restoring.part")) as part:
         for original, copy in zip(
             _with_side_files(backup)[:2], _with_side_files(part), strict=False

@@ -71,7 +71,7 @@ class Diary:
             _insert_values(session, profile_id, [(row.id, entry)])
             return _stored(entry, row.id)
 
-    def delete(self, profile_id: int, entry_id: int) -> None:
+    def delete(self, profile_id: int, entry_id: int | None) -> None:
         with self._database.write() as session:
             session.execute(delete(EntryRow).filter_by(id=entry_id, profile_id=profile_id))
 

@@ -139,7 +139,7 @@ QUANTITIES: Mapping[str, Quantity] = {
         Quantity("breathing_rate", "Breathing rate", (Unit("/min", aliases=("1/min",)),), 1, 120),
         Quantity("perfusion", "Perfusion", (Unit("%", 1),), 0, 100),
         Quantity("vascular_tone", "Vascular tone", _PERCENT, 0, 200),
-        Quantity("peripheral_resistance", "Peripheral resistance", _PERCENT, 0, 200),
+        Quantity("peripheral_resistance", "Peripheral resistance", _PERCENT, 0, 2000),
         Quantity("elasticity", "Elasticity", _PERCENT, 0, 200),
         Quantity("crest_time", "Crest time", _MS, 10, 1500),
         Quantity("reflection_index", "Reflection index", _PERCENT, 0, 200),

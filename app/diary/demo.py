@@ -22,9 +22,9 @@ _AT_REST = {
     "spo2": (97.3, 0.5),
     "breathing_rate": (14, 1),
     "perfusion": (2.4, 0.3),
-    "vascular_tone": (68, 3),
-    "peripheral_resistance": (58, 3),
-    "elasticity": (62, 3),
+    "vascular_tone": (24, 1),
+    "peripheral_resistance": (98, 6),
+    "elasticity": (44, 1.5),
 }
 _NOTES = ("After a walk", "Slept badly", "Left arm", "After coffee")
 

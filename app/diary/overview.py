@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from statistics import fmean
 from typing import TYPE_CHECKING
 
 from app.diary import classes, pressure
 from app.diary.preferences import Preferences
-from app.diary.targets import Target, targets
+from app.diary.targets import BASELINE_DAYS, Target, baseline, targets
 from app.diary.topics import Topic
 from app.diary.wording import counted, value_text
 from storage import Bucket, Entry, Period, Profile, Series
@@ -102,6 +102,10 @@ def overview(
         total = f"{steps.mean * steps.count:.0f}"
         facts = iter([Fact("Total", total, f"On {counted(steps.count, 'day')}")])
     bands = [t for name in topic.quantities for t in targets(name, preferences, adult, height_cm)]
+    if adult and not bands and not topic.manual:
+        last = min(period.last, date.today())
+        recent = Period(last - timedelta(BASELINE_DAYS - 1), last)
+        bands = baseline(store.statistics.series(profile.id, topic.key, recent))
     unit = preferences.unit(topic.quantities[0])
     return Overview(topic, period, unit, series, tuple(bands), tuple(facts))
 

@@ -2,10 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from statistics import quantiles
 
 from app.diary import classes
 from app.diary.preferences import Preferences
+from storage import Series
 from storage.quantities import AFTER_MEAL, FASTING
+
+BASELINE_DAYS = 90
+MIN_BASELINE_DAYS = 7  # fewer say little about what is usual for a person
 
 
 @dataclass(frozen=True)
@@ -47,3 +52,11 @@ def targets(
         low, high = (bmi * (height_cm / 100) ** 2 for bmi in classes.HEALTHY_BMI)
         return [Target(quantity, low, high, "BMI {:g}–{:g}, WHO".format(*classes.HEALTHY_BMI))]
     return [Target(quantity, *usual) for usual in _USUAL.get(quantity, [])]
+
+
+def baseline(daily: Series) -> list[Target]:
+    """For an index that has no agreed range: where four in five of the person's own days lie."""
+    if len(daily.buckets) < MIN_BASELINE_DAYS:
+        return []
+    deciles = quantiles((bucket.mean for bucket in daily.buckets), n=10, method="inclusive")
+    return [Target(daily.quantity, deciles[0], deciles[-1], f"your last {BASELINE_DAYS} days")]

@@ -60,7 +60,9 @@ def period_text(period: Period) -> str:
         return f"{last:%a} {end}"
     if first.year != last.year:
         return f"{first.day} {first:%b %Y} – {end}"
-    return f"{first.day}–{end}" if first.month == last.month else f"{first.day} {first:%b} – {end}"
+    return (
+        f"{first.day} – {end}" if first.month == last.month else f"{first.day} {first:%b} – {end}"
+    )
 
 
 def bucket_text(bucket: Bucket) -> str:

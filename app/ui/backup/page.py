@@ -1,0 +1,122 @@
+"""The Backup page."""
+
+import asyncio
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from app.diary import when_text
+from app.ui import tasks, theme
+from app.ui.page import Page
+from app.ui.widgets import (
+    Button,
+    Card,
+    Icon,
+    Progress,
+    Row,
+    Text,
+    caption,
+    confirm,
+    pick_file,
+    pick_save_path,
+    tell,
+    toast,
+)
+from storage.backup import backup_name, check_kind
+
+_LAST = "last_backup"
+
+
+class BackupPage(Page):
+    title = "Backup"
+
+    def build(self) -> None:
+        self._last = caption()
+        self._buttons = [
+            Button("Save a backup", self._ask_where, icon="content-save-outline"),
+            Button("Choose a backup", self._ask_which, "tonal", icon="folder-open-outline"),
+        ]
+        self._progress = Progress()
+        self.body.add(
+            _card(
+                "shield-check-outline",
+                "Back up",
+                "Every profile, with its diary, recordings and settings, goes into one file. "
+                "The file is not encrypted: keep it somewhere private, off this device.",
+                self._last,
+                self._buttons[0],
+            ),
+            _card(
+                "backup-restore",
+                "Restore",
+                "Replaces everything here with a backup. The file is checked first, and a copy "
+                "of the present data is kept.",
+                self._buttons[1],
+            ),
+            caption(f"Your data is in {self.store.folder}"),
+        )
+
+    def on_show(self) -> None:
+        self.in_background(partial(self.store.settings.get, _LAST), self._show_last)
+
+    def _show_last(self, time: str | None) -> None:
+        when = when_text(datetime.fromisoformat(time)) if time else "never"
+        self._last.text = f"Last backup from here: {when}"
+
+    def _ask_where(self) -> None:
+        pick_save_path("Save a backup", backup_name(), self._back_up)
+
+    def _ask_which(self) -> None:
+        pick_file("Choose a backup", self._check)
+
+    def _back_up(self, file: Path) -> None:
+        store = self.store
+
+        def work() -> None:
+            store.backup(file)
+            store.settings.set(_LAST, datetime.now().isoformat())
+
+        def done(_: None) -> None:
+            toast(f"Saved {file.name}")
+            self.on_show()
+
+        self._while_busy(self.in_background(work, done))
+
+    def _check(self, file: Path) -> None:
+        message = (
+            f"Every profile here will be replaced by those in {file.name}. "
+            "Sensors are disconnected first."
+        )
+
+        def restore() -> None:
+            self._while_busy(tasks.spawn(self._restore(file)))
+
+        def ask(_: None) -> None:
+            confirm("Restore this backup?", message, "Restore", restore)
+
+        self.in_background(partial(check_kind, file), ask)
+
+    async def _restore(self, file: Path) -> None:
+        shell, store = self.shell, self.store
+        await shell.release()
+        try:
+            kept = await asyncio.to_thread(store.restore, file)
+        finally:
+            await shell.reload()
+        tell("Restored", f"The data from before is kept in {kept}")
+
+    def _while_busy(self, job: asyncio.Task[None]) -> None:
+        self._set_busy(True)
+        job.add_done_callback(lambda _: self._set_busy(False))
+
+    def _set_busy(self, busy: bool) -> None:
+        self.body.remove_widget(self._progress)
+        if busy:
+            self.body.add_widget(self._progress, index=len(self.body.children))
+        for button in self._buttons:
+            button.disabled = busy
+
+
+def _card(icon: str, title: str, text: str, *rest: Text | Button) -> Card:
+    head = Row(Icon(icon, theme.ACCENT), Text(title, theme.HEADING))
+    return Card(head, Text(text, colour=theme.MUTED), *rest)
