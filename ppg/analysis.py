@@ -12,17 +12,17 @@ from ppg import breathing, motion, oximetry
 from ppg.beats import BeatTable
 from ppg.channels import AXES, Lead, LeadChooser, acceleration, pulse_names, tracked_pulses
 from ppg.periodicity import FRAME_S
-from ppg.quality import NEIGHBOURS, NOISE_LIKENESS
+from ppg.quality import NOISE_LIKENESS
 from ppg.rate import EMPTY, REASONS, WINDOW_S, Windows
 from ppg.results import Analysis, Beats, Reason, Settings
-from ppg.rows import running_median, select, stacked, sums
+from ppg.rows import counts, medians, select, stacked
 from ppg.summary import average_beat, rejected_spans, spread_of, summarize
 from ppg.survey import Survey, is_oximeter, true_names
 from ppg.trend import Trend, TrendTable
 
 BLOCK_S = 1800
 MARGIN_S = 60  # each side of a block, for filters and trackers to settle
-NEARBY_S = 30  # doubtful beats are reported only this close to a heart rate
+NEARBY_S = 15  # doubtful beats are reported only this close to a heart rate
 SAMPLED_FRAMES = 80  # spread over the recording, to choose the channel and its polarity
 
 
@@ -120,10 +120,10 @@ def _reported(beats: BeatTable, table: TrendTable) -> BeatTable:
     second = np.rint(beats.steepest_s).astype(np.intp)
     clear = table.clear.take(second, mode="clip")
     rated = np.isfinite(table.heart_rate_bpm)
-    nearby = sums(rated, second - NEARBY_S, second + NEARBY_S) > 0
-    alike = running_median(np.nan_to_num(beats.likeness, nan=1.0), NEIGHBOURS) > NOISE_LIKENESS
-    worn = ~np.isin(table.cause.take(second, mode="clip"), EMPTY)
-    keep = clear | (alike & worn & (nearby | (len(rated) < WINDOW_S)))
+    nearby = counts(rated, second - NEARBY_S, second + NEARBY_S) > 0
+    if len(rated) < WINDOW_S:  # a clip too short to be sure of a rate
+        nearby |= medians(np.nan_to_num(beats.likeness, nan=1.0)[None]) > NOISE_LIKENESS
+    keep = clear | (nearby & ~np.isin(table.cause.take(second, mode="clip"), EMPTY))
     return select(replace(beats, good=beats.good & clear, sound=beats.sound & clear), keep)
 
 

@@ -43,7 +43,7 @@ def measure_beats(lead: Waves, lights: Mapping[str, Waves], height_m: float | No
     marks = _audible(lead, lead.locate())
     stretches = quality.stretches_around(marks.steepest, trace)
     slopes = stretches.slopes(lead.band)
-    likeness = quality.likeness(slopes, stretches.known)
+    likeness = quality.likeness(slopes)
     interval_s = np.diff(marks.steepest, prepend=np.nan) / rate_hz
     broken = touches(trace.missing, marks.steepest - interval_s * rate_hz, marks.steepest)
     interval_s[broken | (interval_s > LONGEST_BEAT_S) | (interval_s < SHORTEST_BEAT_S)] = np.nan
@@ -53,14 +53,10 @@ def measure_beats(lead: Waves, lights: Mapping[str, Waves], height_m: float | No
     sound &= ~touches(trace.stepped, marks.onset, marks.systolic) & np.isfinite(marks.onset)
     good = sound & np.isfinite(end) & ~quality.damaged(trace, marks.onset, end)
     indices = shape.beat_indices(lead.shaped, marks, end, rate_hz, height_m)
-    shares = {name: _pulse_share(light, marks, end, credible) for name, light in lights.items()}
-    ratio_r = np.full(len(end), np.nan)
-    lit = np.zeros(len(end), bool)
-    if "red" in lights and "ir" in lights:
-        lit = np.isfinite(shares["red"] + shares["ir"])
-        ratio_r = _ratio(lights["red"], lights["ir"], marks, stretches)
-        if lead.classic:
-            ratio_r = np.where(np.isnan(ratio_r), np.nan, divide(shares["red"], shares["ir"]))
+    ratio_r, lit = _ratios(lights, marks, end, stretches)
+    perfusion = np.full(len(end), np.nan)
+    if lights:
+        perfusion = _pulse_share(next(iter(lights.values())), marks, end)
     return BeatTable(
         onset_s=marks.onset / rate_hz,
         systolic_s=marks.systolic / rate_hz,
@@ -75,8 +71,8 @@ def measure_beats(lead: Waves, lights: Mapping[str, Waves], height_m: float | No
         sharpness=divide(slopes.max(axis=1), -slopes.min(axis=1)),
         visible=shape.shows_diastolic_wave(lead.shaped, marks),
         indices=np.where(good[:, None], indices, np.nan),
-        perfusion_pct=100 * next(iter(shares.values()), np.full(len(end), np.nan)),
-        ratio_r=np.where(lit, ratio_r, np.nan),
+        perfusion_pct=np.where(credible, 100 * perfusion, np.nan),
+        ratio_r=np.where(credible, ratio_r, np.nan),
         lit=lit,
     )
 
@@ -101,14 +97,29 @@ def _audible(lead: Waves, marks: Landmarks) -> Landmarks:
     return select(Landmarks(onset, marks.steepest, marks.systolic, notch, diastolic), keep)
 
 
-def _pulse_share(light: Waves, marks: Landmarks, end: Floats, credible: Bools) -> Floats:
+def _pulse_share(light: Waves, marks: Landmarks, end: Floats) -> Floats:
     """AC over DC of each undamaged beat."""
     height = shape.height_at(light.shaped, marks.systolic, marks.onset, end)
     share = oximetry.pulse_share(height, value_at(light.trace.level, marks.steepest))
-    return np.where(credible & ~quality.damaged(light.trace, marks.onset, end), share, np.nan)
+    return np.where(quality.damaged(light.trace, marks.onset, end), np.nan, share)
 
 
-def _ratio(red: Waves, ir: Waves, marks: Landmarks, stretches: quality.Stretches) -> Floats:
-    ratio = oximetry.pulse_ratio(stretches.slopes(red.band), stretches.slopes(ir.band))
-    red_level, ir_level = (value_at(light.trace.level, marks.steepest) for light in (red, ir))
-    return ratio * divide(ir_level, red_level)
+def _ratios(
+    lights: Mapping[str, Waves], marks: Landmarks, end: Floats, stretches: quality.Stretches
+) -> tuple[Floats, Bools]:
+    """Ratio R of each undamaged beat, and whether its levels are those of raw light."""
+    if "red" not in lights or "ir" not in lights:
+        return np.full(len(end), np.nan), np.zeros(len(end), bool)
+    pair = lights["red"], lights["ir"]
+    red, ir = (
+        divide(stretches.levels(light.band), value_at(light.trace.level, marks.steepest)[:, None])
+        for light in pair
+    )
+    lit = np.maximum(np.ptp(red, axis=1), np.ptp(ir, axis=1)) < oximetry.LARGEST_PULSE_SHARE
+    ratio_r = oximetry.pulse_ratio(red, ir)
+    usable = lit & np.isfinite(ratio_r)
+    for light in pair:
+        usable &= ~quality.damaged(light.trace, *stretches.positions[:, [0, -1]].T)
+    if pair[0].classic:
+        ratio_r = divide(_pulse_share(pair[0], marks, end), _pulse_share(pair[1], marks, end))
+    return np.where(usable, ratio_r, np.nan), lit

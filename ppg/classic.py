@@ -17,7 +17,7 @@ PERIOD_FRAMES = 3
 
 def heart_period(band: Floats, rate_hz: float) -> Floats:
     """The heart period in samples, at each sample, which sizes the chain's windows."""
-    frames = frames_of(band, rate_hz)
+    frames = frames_of(np.gradient(band), rate_hz)  # the slope holds less breathing
     period_s, _ = periodicity(frames, rate_hz)
     if len(period_s) > PERIOD_FRAMES:
         period_s = running_median(period_s, PERIOD_FRAMES)

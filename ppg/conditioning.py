@@ -32,7 +32,7 @@ class Trace:
     missing: Bools
     stepped: Bools
     clipped: Bools
-    quantum: float  # the smallest change that the channel makes
+    quantum: float  # the smallest change of a channel that is rounded enough to repeat a value
 
 
 def condition(raw: Floats, rate_hz: float) -> Trace:
@@ -42,8 +42,9 @@ def condition(raw: Floats, rate_hz: float) -> Trace:
     gaps = true_runs(missing)
     missing = mask_of(gaps[gaps[:, 1] - gaps[:, 0] > HARMLESS_GAP_S * rate_hz], len(raw))
     change = abs(np.diff(raw))
-    quantum = float(change.min(where=change > 0, initial=LARGEST_VALUE))
-    clipped = _clipped(level, change == 0, quantum, rate_hz)
+    flat = change == 0
+    quantum = float(change[change > 0].min(initial=LARGEST_VALUE)) if flat.any() else 0.0
+    clipped = _clipped(level, flat, quantum, rate_hz)
     down = int(rate_hz // LOWEST_WORKING_HZ)
     if down > 1 and len(raw) > down:
         level = moving_average(moving_average(level - level[0], down), down)[::down] + level[0]

@@ -7,21 +7,21 @@ from scipy import ndimage
 
 from dsp.arrays import Bools, Floats, Ints, true_runs
 from dsp.filters import butterworth, odd_length
-from ppg.rows import gather, highest, running_median
+from ppg.rows import gather, running_median
 
 BAND_HZ = (0.4, 6.0)  # from below the slowest pulse to above the fastest
 SHORTEST_BEAT_S, LONGEST_BEAT_S = 0.24, 2.3  # 30 to 220 a minute, with room to vary
-UPSTROKE_S = 0.16  # the steep part of an upstroke, over which its strength is measured
+UPSTROKE_S = 0.1  # the steep part of an upstroke, over which its strength is measured
 SLOWEST_RISE_S = 0.55  # height over steepest slope; anything slower is drift or breathing
 
 SURE_SHARE = 0.45  # of the strength that the beats around reach
-FAINT_SHARE = 0.08  # a weaker rise is no beat even where the rhythm expects one
+FAINT_SHARE = 0.05  # a weaker rise is no beat even where the rhythm expects one
 ECHO_SHARE = 0.85  # a diastolic wave rises less than this share of its systolic wave
 ECHO_DELAY_S = 0.45  # the longest ejection time
 ECHO_FOOT = 0.35  # share of the systolic wave's height from which a tall diastolic wave starts
 ECHO_LEAD = 0.8  # of the time from it to the next beat: it comes clearly before halfway
 ECHO_BLUNTNESS = 1.1  # it rises for longer than its beat, which a premature beat does not
-RHYTHM_BEATS = 9
+RHYTHM_BEATS = 15
 CROWDED = 0.6  # of the usual interval
 MISSED = 1.45
 RHYTHM_PASSES = 3  # each pass can restore one beat in a hole
@@ -62,7 +62,10 @@ def find_upstrokes(band: Floats, rate_hz: float) -> Ints:
 def _rises(band: Floats, rate_hz: float) -> _Rises:
     slope = np.diff(band)
     start, stop = true_runs(slope > 0).T
-    steepest = highest(slope, start, np.minimum(stop, start + round(LONGEST_BEAT_S * rate_hz)))
+    greatest = np.repeat(np.maximum.reduceat(slope, start), np.diff(start, append=len(slope)))
+    skipped = len(slope) - len(greatest)
+    places = skipped + np.flatnonzero(slope[skipped:] == greatest)
+    steepest = places[places.searchsorted(start)]
     duration_s = (band[stop] - band[start]) / slope[steepest] / rate_hz
     brisk = duration_s < SLOWEST_RISE_S
     start, stop, steepest = start[brisk], stop[brisk], steepest[brisk]

@@ -52,7 +52,7 @@ def locate(wave: Floats, upstrokes: Ints, rate_hz: float) -> Landmarks:
 
 def _crossing(slope: Floats, starts: Ints, stops: Ints, level: Floats) -> Floats:
     """Where the slope first reaches `level` from below in each stretch; NaN if it never does."""
-    reached = gather(slope, starts, stops.clip(max=len(slope)), -np.inf) >= level[:, None]
+    reached = gather(slope, starts, stops, -np.inf) >= level[:, None]
     after = starts + reached.argmax(axis=1)
     high, low = slope.take(after, mode="clip"), slope.take(after - 1, mode="clip")
     past = np.nan_to_num(divide(high - level, high - low)).clip(0, 1)
@@ -65,7 +65,7 @@ def _onset(slope: Floats, steepest: Ints, rate_hz: float) -> Floats:
     starts = last - steepest
     stops = starts + round(LONGEST_FOOT_S * rate_hz)
     backwards = -slope[::-1]
-    least = -gather(backwards, starts, stops.clip(max=last + 1), -np.inf).max(axis=1)
+    least = -gather(backwards, starts, stops, -np.inf).max(axis=1)
     base = np.where(stops > last, 0, least.clip(min=0))
     low, high = (
         last - _crossing(backwards, starts, stops, -(base + share * (slope[steepest] - base)))

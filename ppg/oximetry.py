@@ -7,7 +7,7 @@ from ppg.calibration import RATIO_RANGE, Calibration
 from ppg.rows import correlation, divide, dot
 
 LARGEST_PULSE_SHARE = 0.25  # of the steady light; a larger pulse means the level was taken off
-LEAST_AGREEMENT = 0.8  # correlation of the red and the infrared pulse
+LEAST_AGREEMENT = 0.88  # correlation of red and infrared; noise then moves R by an eighth at most
 WIRED_RATIO = 0.9  # blood seen below it proves the wiring: exchanged, it would be under 83 %
 SUSPECT_RATIO = 1.35  # 76 % as wired, but a healthy 92 % or more with the channels exchanged
 SPO2_RANGE_PCT = (60.0, 104.0)  # what a straight calibration line can be trusted to give
@@ -23,13 +23,10 @@ def pulse_share(height: Floats, level: Floats) -> Floats:
     return np.where(share < LARGEST_PULSE_SHARE, share, np.nan)
 
 
-def pulse_ratio(red_slopes: Floats, ir_slopes: Floats) -> Floats:
-    """Red AC over infrared AC for each row of slopes; NaN where the two differ in shape.
-
-    Slopes rather than levels keep breathing and drift out of the fit.
-    """
-    ratio = divide(dot(red_slopes, ir_slopes), dot(ir_slopes, ir_slopes))
-    return np.where(correlation(red_slopes, ir_slopes) > LEAST_AGREEMENT, ratio, np.nan)
+def pulse_ratio(red: Floats, ir: Floats) -> Floats:
+    """Ratio R, as of RMS, from rows of AC over DC; NaN where their shapes differ."""
+    ratio = np.sqrt(divide(dot(red, red), dot(ir, ir)))
+    return np.where(correlation(red, ir) > LEAST_AGREEMENT, ratio, np.nan)
 
 
 def saturation(ratio_r: float, calibration: Calibration, wired: bool) -> float | None:

@@ -8,6 +8,7 @@ from ppg.detection import LONGEST_BEAT_S, SHORTEST_BEAT_S
 from ppg.rows import divide
 
 FRAME_S = 6.0  # three beats of the slowest pulse
+NEARLY = 0.8  # the first peak this near the highest is the period; later ones are its multiples
 
 
 def frames_of(values: Floats, rate_hz: float) -> Floats:
@@ -25,6 +26,7 @@ def periodicity(frames: Floats, rate_hz: float) -> tuple[Floats, Floats]:
     products = fft.irfft(abs(fft.rfft(frames, size)) ** 2, size)[:, :lags]
     alike = np.nan_to_num(divide(products, products[:, :1]))
     alike[~np.logical_or.accumulate(alike < 0, axis=1)] = 0  # still the peak at no lag
-    lag = alike.argmax(axis=1)
+    high = alike >= NEARLY * alike.max(axis=1, keepdims=True)
+    lag = (high & (np.diff(alike, append=0) <= 0)).argmax(axis=1)
     clarity = alike.max(axis=1) * (lag >= SHORTEST_BEAT_S * rate_hz)
     return np.clip(lag / rate_hz, SHORTEST_BEAT_S, LONGEST_BEAT_S), clarity

@@ -32,12 +32,20 @@ class Stretches:
     positions: Floats
     known: Bools
 
+    def levels(self, wave: Floats) -> Floats:
+        """A row for each beat: the wave less its mean, 0 where nothing is known."""
+        return _centred(value_at(wave, self.positions), self.known)
+
     def slopes(self, wave: Floats) -> Floats:
-        """A row for each beat: the wave's slope less its mean, 0 where nothing is known."""
+        """Likewise the wave's slope."""
         values = value_at(wave, self.positions)
-        change = (values[:, SLOPE_LAG:] - values[:, :-SLOPE_LAG]) * self.known
-        mean = change.sum(axis=1) / np.maximum(self.known.sum(axis=1), 1)
-        return np.asarray((change - mean[:, None]) * self.known)
+        known = self.known[:, SLOPE_LAG:] & self.known[:, :-SLOPE_LAG]
+        return _centred(values[:, SLOPE_LAG:] - values[:, :-SLOPE_LAG], known)
+
+
+def _centred(rows: Floats, known: Bools) -> Floats:
+    mean = (rows * known).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+    return np.asarray((rows - mean[:, None]) * known)
 
 
 def stretches_around(steepest: Floats, trace: Trace) -> Stretches:
@@ -50,10 +58,10 @@ def stretches_around(steepest: Floats, trace: Trace) -> Stretches:
     known &= ~trace.missing.take(positions.astype(np.intp), mode="clip")
     # In an irregular rhythm a neighbour may come early, and it is no part of this beat's shape.
     known[:-1] &= positions[:-1] < (steepest[1:] + COMPARED[0] * usual[1:] / 2)[:, None]
-    return Stretches(positions, known[:, SLOPE_LAG:] & known[:, :-SLOPE_LAG])
+    return Stretches(positions, known)
 
 
-def likeness(slopes: Floats, known: Bools) -> Floats:
+def likeness(slopes: Floats) -> Floats:
     """The correlation of each beat's slope with the mean of its neighbours'; NaN for a lone one."""
     if len(slopes) < 2:
         return np.full(len(slopes), np.nan)
@@ -61,12 +69,12 @@ def likeness(slopes: Floats, known: Bools) -> Floats:
     slopes = slopes / np.where(norms > 0, norms, 1)[:, None]
     others = ndimage.convolve1d(slopes, np.ones(NEIGHBOURS), axis=0, mode="constant") - slopes
     others[abs(others) < 1e-9] = 0  # what rounding leaves of the subtraction
-    return correlation(slopes * (others != 0), others * known)
+    return correlation(slopes * (others != 0), others * (slopes != 0))
 
 
 @dataclass(frozen=True)
 class Noise:
-    """Squared amplitudes, sample by sample."""
+    """Running `totals` of squared amplitudes."""
 
     pulse: Floats  # within the pulse band
     hiss: Floats  # between the pulse band and the smoothing corner
@@ -74,7 +82,8 @@ class Noise:
 
     def drowns(self, height: Floats, starts: Ints, stops: Ints) -> Bools:
         """Whether each height is too small to be told from the noise of its stretch."""
-        floor = sums(ABOVE_HISS**2 * self.hiss + ABOVE_HUM**2 * self.hum, starts, stops)
+        hiss, hum = sums(self.hiss, starts, stops), sums(self.hum, starts, stops)
+        floor = ABOVE_HISS**2 * hiss + ABOVE_HUM**2 * hum
         return height * abs(height) * (stops - starts) <= floor
 
     def is_all(self, starts: Ints, stops: Ints) -> Bools:

@@ -8,7 +8,7 @@ from dsp.arrays import Bools, Floats, Ints
 from dsp.filters import MAINS_HZ
 from ppg.beats import BeatTable
 from ppg.results import Reason
-from ppg.rows import divide, gather, medians, sums
+from ppg.rows import counts, divide, gather, medians, sums, totals
 from ppg.waves import Waves
 
 WINDOW_S = 10.0
@@ -71,7 +71,7 @@ def _is_mains(rate_bpm: Floats, lead: Waves) -> Bools:
 def _doubt(beats: BeatTable, first: Ints, last: Ints, usual_s: Floats, count: Ints) -> Floats:
     """How unlike each other and how uneven each window's beats are; more so when they are few."""
     fisher = np.arctanh(np.nan_to_num(beats.likeness).clip(0, 0.99))
-    alike = np.tanh(sums(fisher, first, last) / np.maximum(last - first, 1))
+    alike = np.tanh(sums(totals(fisher), first, last) / np.maximum(last - first, 1))
     intervals = gather(beats.interval_s, first + 1, last)
     uneven = divide(
         np.nansum(abs(intervals - usual_s[:, None]), axis=1), np.nansum(intervals, axis=1)
@@ -86,10 +86,10 @@ def _samples(lead: Waves, times_s: Floats) -> Ints:
 def _signal_s(lead: Waves, windows: Windows) -> Floats:
     """The seconds of each window in which the sensor saw anything."""
     edges = _samples(lead, np.arange(len(lead.band) / lead.rate_hz + 1))
-    seen = sums(~lead.trace.missing, edges[:-1], edges[1:]) * ~lead.noise.is_all(
-        edges[:-1], edges[1:]
-    )
-    so_far = np.concatenate(([0], np.cumsum(seen))) / lead.rate_hz
+    seen = (
+        np.diff(edges) - counts(lead.trace.missing, edges[:-1], edges[1:])
+    ) * ~lead.noise.is_all(edges[:-1], edges[1:])
+    so_far = totals(seen.astype(np.float64)) / lead.rate_hz
     start, end = np.interp((windows.start_s, windows.end_s), edges / lead.rate_hz, so_far)
     return np.asarray(np.maximum(end - start, 1.0))
 
@@ -115,7 +115,7 @@ def absence(lead: Waves, windows: Windows) -> Ints:
     start, stop = _around(lead, windows, 1.0)
     return np.select(
         [
-            2 * sums(lead.trace.missing, start, stop) > stop - start,
+            2 * counts(lead.trace.missing, start, stop) > stop - start,
             lead.noise.is_all(start, stop),
         ],
         EMPTY,
@@ -127,9 +127,9 @@ def reasons(beats: BeatTable, lead: Waves, windows: Windows, absent: Ints) -> In
     start, stop = _around(lead, windows, 4.0)
     first, last = windows.beats(beats)
     causes = {
-        Reason.CLIPPED: 4 * sums(lead.trace.clipped, start, stop) > stop - start,
+        Reason.CLIPPED: 4 * counts(lead.trace.clipped, start, stop) > stop - start,
         Reason.SEARCHING: _signal_s(lead, windows) < 0.7 * WINDOW_S,
-        Reason.MOTION: sums(np.isfinite(beats.interval_s), first, last) > 2,
+        Reason.MOTION: counts(np.isfinite(beats.interval_s), first, last) > 2,
     }
     cause = np.select(
         list(causes.values()),

@@ -44,7 +44,7 @@ class Reason(StrEnum):
 
 @dataclass(frozen=True)
 class Settings:
-    """How to analyse. `smoothing` is a name in `dsp.filters.SMOOTHING_NAMES`, or the method's own."""
+    """How to analyse. `smoothing` is one of `SMOOTHING_NAMES`, or None for the method's own."""
 
     method: str = "default"
     smoothing: str | None = None

@@ -24,14 +24,19 @@ def stacked(tables: Sequence[Table]) -> Table:
 
 def gather(values: Floats, starts: Ints, stops: Ints, fill: float = np.nan) -> Floats:
     """`values[start:stop]` for each pair, padded on the right with `fill`."""
-    index = starts[:, None] + np.arange((stops - starts).max(initial=1))
-    return np.where(index < stops[:, None], np.append(values, fill).take(index, mode="clip"), fill)
+    lengths = stops - starts
+    width = lengths.max(initial=1)
+    padded = np.concatenate((values, np.full(width, fill)))
+    windows = np.ndarray((len(values) + 1, width), padded.dtype, padded, strides=padded.strides * 2)
+    rows: Floats = windows[np.minimum(starts, len(values))]
+    rows[np.arange(width) >= lengths[:, None]] = fill
+    return rows
 
 
 def highest(values: Floats, starts: Ints, stops: Ints) -> Ints:
     """Where each stretch is highest; its start if it is empty."""
-    starts = starts.clip(0, len(values) - 1)
-    return starts + gather(values, starts, stops.clip(max=len(values)), -np.inf).argmax(axis=1)
+    starts = np.minimum(np.maximum(starts, 0), len(values) - 1)
+    return starts + gather(values, starts, stops, -np.inf).argmax(axis=1)
 
 
 def refined(values: Floats, tops: Ints) -> Floats:
@@ -51,10 +56,22 @@ def value_at(values: Floats, positions: Floats) -> Floats:
     return np.where(np.isnan(positions), np.nan, between)
 
 
-def sums(values: Floats | Bools, starts: Ints, stops: Ints) -> Floats:
-    """The sum of each stretch."""
-    running = np.concatenate(([0.0], np.cumsum(values)))
+def totals(values: Floats) -> Floats:
+    """The sum of everything before each position, the one past the end included."""
+    running = np.zeros(len(values) + 1)
+    np.cumsum(values, out=running[1:])
+    return running
+
+
+def sums(running: Floats, starts: Ints, stops: Ints) -> Floats:
+    """The sum of each stretch, from `totals`."""
     return running.take(stops, mode="clip") - running.take(starts, mode="clip")
+
+
+def counts(mask: Bools, starts: Ints, stops: Ints) -> Ints:
+    """How many true values each stretch holds."""
+    marked = np.flatnonzero(mask)
+    return marked.searchsorted(stops) - marked.searchsorted(starts)
 
 
 def touches(mask: Bools, starts: Floats, stops: Floats) -> Bools:
@@ -64,11 +81,13 @@ def touches(mask: Bools, starts: Floats, stops: Floats) -> Bools:
 
 
 def medians(rows: Floats, fewest: int = 1) -> Floats:
-    """The median along the last axis, ignoring NaN; NaN with under `fewest` values."""
-    ordered = np.sort(rows, axis=-1)
-    count = np.count_nonzero(~np.isnan(rows), axis=-1)[..., None]
-    middle = np.take_along_axis(ordered, np.concatenate(((count - 1) // 2, count // 2), -1), -1)
-    return np.where(count[..., 0] >= fewest, middle.mean(axis=-1), np.nan)
+    """The median of each row, ignoring NaN; NaN with under `fewest` values."""
+    if not rows.size:
+        return np.full(len(rows), np.nan)
+    ordered = np.sort(rows, axis=1)
+    row, count = np.arange(len(rows)), (~np.isnan(rows)).sum(axis=1)
+    middle = (ordered[row, (count - 1) // 2] + ordered[row, count // 2]) / 2
+    return np.where(count >= fewest, middle, np.nan)
 
 
 def running_median(values: Floats, count: int) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dsp.arrays import Floats
-from ppg.rows import divide, value_at
+from ppg.rows import divide, totals, value_at
 
 WINDOW_S = 32.0  # two breaths at the slowest rate
 SHORTEST_WINDOW_S = 20.0  # still two breaths at 6 a minute
@@ -32,7 +32,7 @@ def running_mean(values: Floats, width: Floats, positions: Floats) -> Floats:
     """The mean over `width` samples about each position, moved inwards at the signal's ends."""
     width = np.minimum(width, len(values))
     first = np.clip(positions + 0.5 - width / 2, 0, len(values) - width)
-    running = np.concatenate(([0.0], np.cumsum(values)))
+    running = totals(values)
     return (value_at(running, first + width) - value_at(running, first)) / width
 
 

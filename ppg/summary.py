@@ -19,7 +19,7 @@ def summarize(table: TrendTable, beats: BeatTable) -> TrendTable:
     """One row: the median of each value, and the commonest cause of its absence."""
 
     def median(column: Floats) -> Floats:
-        return medians(np.append(column, np.nan)[None])
+        return medians(column[None])
 
     clear = table.clear.any(keepdims=True)
     indices = beats.indices[beats.good]

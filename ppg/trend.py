@@ -12,7 +12,7 @@ from ppg import oximetry
 from ppg.beats import BeatTable
 from ppg.rate import REASONS, Windows
 from ppg.results import Quality, Reading, Reason, Settings
-from ppg.rows import gather, medians, sums
+from ppg.rows import counts, gather, medians
 from ppg.shape import INDEX_NAMES
 
 LEAST_SHARE = 1 / 3  # of a window's beats must give a value, or it rests on the odd ones
@@ -39,7 +39,7 @@ def window_medians(column: Floats, first: Ints, last: Ints, clear: Bools) -> Flo
     """The median of a column of beats in each clear window."""
     if np.isnan(column).all():
         return np.full(len(first), np.nan)
-    enough = sums(np.isfinite(column), first, last) >= LEAST_SHARE * (last - first - 1)
+    enough = counts(np.isfinite(column), first, last) >= LEAST_SHARE * (last - first - 1)
     return np.where(clear & enough, medians(gather(column, first, last)), np.nan)
 
 
@@ -53,14 +53,14 @@ def tabulate(
     breathing_due: Bools,
 ) -> TrendTable:
     first, last = windows.beats(beats)
-    visible = sums(beats.visible & beats.good, first, last)
+    visible = counts(beats.visible & beats.good, first, last)
     return TrendTable(
         time_s=windows.time_s,
         heart_rate_bpm=heart_rate_bpm,
         cause=cause,
         clear=clear,
         excellent=clear & (visible > 0) & (2 * visible >= last - first - 1),
-        lit=sums(beats.lit, first, last) > 0,
+        lit=counts(beats.lit, first, last) > 0,
         ratio_r=window_medians(beats.ratio_r, first, last, clear),
         perfusion_pct=window_medians(beats.perfusion_pct, first, last, clear),
         indices=np.column_stack(

@@ -12,6 +12,7 @@ from ppg.detection import BAND_HZ, find_upstrokes
 from ppg.landmarks import Landmarks
 from ppg.quality import Noise
 from ppg.results import Settings
+from ppg.rows import totals
 from ppg.sine_fit import SineFit, fit_breathing
 
 SMOOTHING_HZ = 9.0  # keeps the notch, and little of a sensor's noise
@@ -44,7 +45,7 @@ class Waves:
     @cached_property
     def noise(self) -> Noise:
         hiss, hum = self.filtered - self._slow, self.upright - self.filtered
-        return Noise(self.band**2, hiss**2, hum**2)
+        return Noise(totals(self.band**2), totals(hiss**2), totals(hum**2))
 
     @cached_property
     def period(self) -> Floats:
