@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 
-PULSE = ("ppg", "ppg2", "ppg3", "red", "ir", "green", "blue")
+from ppg import PULSE_CHANNELS
+
 ACCELERATION = ("acc_x", "acc_y", "acc_z")
 LEAD = "ecg"
 BELT = "resp"
 
 
 def has_pulse(names: Iterable[str]) -> bool:
-    return any(name in PULSE for name in names)
+    return any(name in PULSE_CHANNELS for name in names)
 
 
 def has_acceleration(names: Iterable[str]) -> bool:
@@ -18,4 +19,4 @@ def has_acceleration(names: Iterable[str]) -> bool:
 
 def pulse_inputs(names: Iterable[str]) -> list[str]:
     """The names that pulse analysis has a use for."""
-    return [name for name in names if name in (*PULSE, "ambient", *ACCELERATION)]
+    return [name for name in names if name in (*PULSE_CHANNELS, *ACCELERATION)]

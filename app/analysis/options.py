@@ -33,7 +33,7 @@ def pulse_settings(store: "Store", profile_id: int, device: "Device | None" = No
     return ppg.Settings(
         method=chosen.get(METHOD_KEY, "default"),
         smoothing=chosen.get(SMOOTHING_KEY),
-        calibration=ppg.Calibration(**(device and device.calibration or {})),
+        calibration=ppg.Calibration(**((device and device.calibration) or {})),
         swap_red_ir=bool(device and device.options.get(SWAP_KEY)),
         height_m=height.values["height"] / 100 if height else None,
     )

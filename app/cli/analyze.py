@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from app.cli.common import add_read_arguments, positive, progress, read_options, say
 
 if TYPE_CHECKING:
-    from app.analysis.findings import Findings
     from app.analysis.options import Options
+    from app.results.result import Result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,8 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from app.analysis.as_json import as_json
-    from app.analysis.summary import as_text
+    from app.results.as_json import as_json
+    from app.results.summary import as_text
 
     try:
         options = _options(args)
@@ -58,8 +58,8 @@ def run(args: argparse.Namespace) -> int:
     status = 0
     for number, name in enumerate(args.files, 1):
         try:
-            findings = _examine(name, args, options)
-            _write_outputs(name, findings, args, f"-{number}" if len(args.files) > 1 else "")
+            result = _examine(name, args, options)
+            _write_outputs(result, args, f"-{number}" if len(args.files) > 1 else "")
         except (ValueError, OSError, MemoryError) as error:
             status, cause = 1, str(error) or "there is not enough memory to analyse it"
             say(f"dicrote: {cause}" if cause.startswith(name) else f"dicrote: {name}: {cause}")
@@ -67,9 +67,9 @@ def run(args: argparse.Namespace) -> int:
                 print(json.dumps({"file": name, "error": cause}), flush=True)
             continue
         if args.json:
-            print(json.dumps({"file": name, **as_json(findings)}), flush=True)
+            print(json.dumps(as_json(result)), flush=True)
         else:
-            print(as_text(name, findings), flush=True)
+            print(as_text(result), flush=True)
     return status
 
 
@@ -99,20 +99,21 @@ def _options(args: argparse.Namespace) -> "Options":
     )
 
 
-def _examine(name: str, args: argparse.Namespace, options: "Options") -> "Findings":
+def _examine(name: str, args: argparse.Namespace, options: "Options") -> "Result":
     from app.analysis.findings import examine
+    from app.results.result import result_of
     from storage.formats import DiaryRows, read
 
     with progress(f"Reading {name}") as show:
         content = read(name, read_options(args), show)
     if isinstance(content, DiaryRows):
         raise ValueError("this is a diary, with no signal to analyse; `dicrote import` adds it")
-    return examine(content, options)
+    return result_of(name, examine(content, options))
 
 
-def _write_outputs(name: str, findings: "Findings", args: argparse.Namespace, number: str) -> None:
+def _write_outputs(result: "Result", args: argparse.Namespace, number: str) -> None:
     if args.plot or args.beats or args.annotations:
-        from app.analysis import outputs
+        from app.results import outputs
 
         for path, write in (
             (args.plot, outputs.write_plot),
@@ -120,4 +121,4 @@ def _write_outputs(name: str, findings: "Findings", args: argparse.Namespace, nu
             (args.annotations, outputs.write_annotations),
         ):
             if path:
-                write(path.with_stem(path.stem + number), name, findings)
+                write(path.with_stem(path.stem + number), result)

@@ -6,7 +6,6 @@ from statistics import median
 
 from app.live.session import Session
 from ppg.calibration import CalibrationFit, fit_calibration
-from storage.formats import read_calibration_pairs
 
 _STEADY_READINGS = 5  # oximeters average over some seconds; so do we
 

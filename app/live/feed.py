@@ -17,13 +17,13 @@ from app.live.watchers import (
     PlainWatcher,
     PulseWatcher,
     TransitWatcher,
-    Update,
     Watcher,
 )
 from ble import StreamInfo
 from dsp.arrays import Floats
 
 KEPT_S = 70.0  # a spot check's minute; no analyser remembers as much
+_ROUNDING = 1e-9
 _MOVEMENT_LAG_S = 1.0  # about what one packet of acceleration holds
 
 
@@ -36,27 +36,34 @@ class Setup:
 
 
 class Feed:
-    """Times are seconds since the stream's first row."""
+    """`recent` keeps the newest rows as they came."""
 
     def __init__(self, info: StreamInfo, setup: Setup, movement: "Feed | None" = None) -> None:
         self.info = info
         self.recent = Recent(KEPT_S, info.rate_hz, len(info.channels))
         self._setup, self._movement = setup, movement
-        self._begin(0)
+        self._begin()
 
     @property
     def count(self) -> int:
         return self.recent.count
 
-    def push(self, rows: Floats) -> list[Update]:
-        self.recent.extend(rows)
-        return self._watch(rows)
+    def push(self, rows: Floats) -> Iterator[int]:
+        """Take rows, stopping at each whole second so that its values can be read."""
+        while len(rows):
+            second = math.floor(self.count / self.info.rate_hz + _ROUNDING) + 1
+            due = max(math.ceil(second * self.info.rate_hz - _ROUNDING) - self.count, 1)
+            self.recent.extend(rows[:due])
+            self._watch(rows[:due])
+            if len(rows) >= due:
+                yield second
+            rows = rows[due:]
 
     def skip(self, missing: int) -> None:
         """Pass over a gap, in which nothing is shown and so nothing is stored."""
         self.recent.skip(missing)
         if missing > KEPT_S * self.info.rate_hz:
-            self._begin(self.count)
+            self._begin()
         else:
             self._watch(self.recent.newest(missing))
 
@@ -65,20 +72,19 @@ class Feed:
         if (setup, movement) != (self._setup, self._movement):
             self._setup, self._movement = setup, movement
             first_s = max(math.ceil(self.count / self.info.rate_hz - KEPT_S / 2), 0)
-            self._begin(min(math.ceil(first_s * self.info.rate_hz), self.count))
-            self._watch(self.recent.newest(self.count - self._origin))
+            self._begin()
+            self._watch(self.recent.newest(self.count - math.ceil(first_s * self.info.rate_hz)))
 
     def values(self) -> list[Values]:
         """Each watcher's newest values, the most trusted first."""
-        return [*self._values.values(), self._refusals]
+        return [*(watcher.values for watcher in self._watchers), self._refusals]
 
     def traces(self) -> list[Trace]:
         drawn: list[Watcher] = sorted(self._watchers, key=lambda watcher: watcher is not self.pulse)
         return [trace for watcher in drawn for trace in watcher.traces()]
 
-    def _begin(self, origin: int) -> None:
+    def _begin(self) -> None:
         names, rate_hz = self.info.names, self.info.rate_hz
-        self._origin = origin
         self._refusals: dict[str, Shown] = {}
         self._watchers: list[Watcher] = []
         self.pulse: PulseWatcher | None = None
@@ -102,9 +108,6 @@ class Feed:
                 self._watchers.append(PlainWatcher(column, rate_hz, "acceleration", label))
             elif unanalysed:
                 self._watchers.append(PlainWatcher(column, rate_hz, "other", name))
-        self._values: dict[Watcher, Values] = {watcher: {} for watcher in self._watchers}
-        if first := heart or self.pulse:
-            self._values[first] = {"heart_rate": Shown(None, ppg.Reason.SEARCHING)}
 
     @contextmanager
     def _attempt(self, quantity: str) -> Iterator[None]:
@@ -114,13 +117,9 @@ class Feed:
         except ValueError as error:
             self._refusals[quantity] = Shown(None, str(error))
 
-    def _watch(self, rows: Floats) -> list[Update]:
-        updates = []
+    def _watch(self, rows: Floats) -> None:
         for watcher in self._watchers:
-            for time_s, values in watcher.push(rows):
-                self._values[watcher] = values
-                updates.append((time_s + self._origin / self.info.rate_hz, values))
-        return updates
+            watcher.push(rows)
 
     def _follower(self) -> Callable[[int], Floats] | None:
         if self._movement is None or channels.has_acceleration(self.info.names):

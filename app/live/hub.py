@@ -14,6 +14,7 @@ from app.live import clock
 from app.live.alarms import Alarms, Limits
 from app.live.feed import Setup
 from app.live.keeper import StoreKeeper
+from app.live.radios import open_radio
 from app.live.session import Session
 from app.live.shown import Shown, best_of
 from storage import Profile, Store
@@ -213,12 +214,3 @@ class Hub:
         return ble.DriverOptions(
             options.get("family"), tuple(columns) if columns else None, options.get("rate_hz")
         )
-
-
-def open_radio(emulator_address: str | None) -> AbstractAsyncContextManager[ble.Radio]:
-    """This computer's adapter, or the air around a running `dicrote emulate`."""
-    if emulator_address is None:
-        return nullcontext(ble.Radio())
-    from device_emulator import remote_radio
-
-    return remote_radio(emulator_address)

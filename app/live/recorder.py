@@ -8,24 +8,40 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from app.analysis.trends import marked
+from app.analysis.trends import PULSE_QUANTITIES, marked
 from app.live import clock
 from app.live.shown import Values
 from ble import StreamInfo
 from dsp.arrays import Floats
 from storage import Channel, Store
 
+_FIELDS = {**PULSE_QUANTITIES, "transit_time": "transit_time_ms"}
 _LOST_BEATS_S = 3.0  # intervals that fall this far behind the clock have lost some of their kind
 
 
 @dataclass(frozen=True)
 class Row:
-    """One second's values from one source, as stored."""
+    """One second's values, as they were shown and stored."""
 
     time: datetime
     time_s: float
     source: str
-    values: dict[str, float | None]
+    values: Values
+    quality: str | None = None
+
+    def as_dict(self) -> dict[str, object]:
+        """With the keys of a trend in `analyze --json`, and the reason or mark of each value."""
+        return {
+            "time": self.time.isoformat(timespec="milliseconds"),
+            "time_s": self.time_s,
+            **{_FIELDS[name]: shown.value for name, shown in self.values.items()},
+            "quality": self.quality,
+            "reasons": {_FIELDS[n]: s.reason for n, s in self.values.items() if s.reason},
+            "marks": {
+                _FIELDS[n]: s.mark for n, s in self.values.items() if s.mark and not s.reason
+            },
+            "source": self.source,
+        }
 
 
 @dataclass
@@ -34,7 +50,6 @@ class _Track:
     rate_hz: float
     start_s: float
     first_index: int  # the stream may be older than the recording
-    end_s: float
 
 
 class Recorder:
@@ -50,8 +65,8 @@ class Recorder:
         self._source = source
         self._arrived_s = clock.steady_s() - lead_s
         self._tracks: dict[str, _Track] = {}
-        self._ends_s: dict[str, float] = {}
         self._beat_s = -math.inf
+        self._second = -1  # the last that has its values
 
     def now_s(self) -> float:
         return self.signal_s + clock.steady_s() - self._arrived_s
@@ -60,17 +75,11 @@ class Recorder:
         track = self._tracks.get(info.stream) or self._open(info, index, len(rows))
         index -= track.first_index
         self.writer.append(track.number, index, rows)
-        track.end_s = track.start_s + (index + len(rows)) / track.rate_hz
-        self.reach(track.end_s)
+        self.reach(track.start_s + (index + len(rows)) / track.rate_hz)
 
     def add_gap(self, stream: str, index: int, missing: int, reason: str) -> None:
         if track := self._tracks.get(stream):
             self.writer.mark_gap(track.number, index - track.first_index, missing, reason)
-
-    def end_stream(self, stream: str) -> None:
-        """What comes next under this name has another rate or other channels."""
-        if track := self._tracks.pop(stream, None):
-            self._ends_s[stream] = track.end_s
 
     def time_s(self, stream: str, stream_s: float) -> float:
         """A time counted from a stream's first row, as a time in the recording."""
@@ -82,14 +91,18 @@ class Recorder:
         track = self._tracks.get(stream)
         return self.time_s(stream, count / track.rate_hz) if track else self.signal_s
 
-    def add_values(self, time_s: float, values: Values) -> list[Row]:
+    def is_due(self, time_s: float) -> bool:
+        return round(time_s) > self._second
+
+    def add_values(self, time_s: float, values: Values, quality: str | None = None) -> Row:
+        self._second = round(time_s)
         by_source: dict[str, dict[str, float | None]] = defaultdict(dict)
         for name, shown in values.items():
-            by_source[marked(self._source, shown.mark)][name] = shown.value
-        time = self.start + timedelta(seconds=time_s)
+            if shown.value is not None:
+                by_source[marked(self._source, shown.mark)][name] = shown.value
         for source, numbers in by_source.items():
             self.writer.add_trend(time_s, numbers, source)
-        return [Row(time, time_s, source, numbers) for source, numbers in by_source.items()]
+        return Row(self.start + timedelta(seconds=time_s), time_s, self._source, values, quality)
 
     def add_intervals(self, intervals_s: Sequence[float]) -> None:
         """Intervals carry no times: they are laid end to end, with a break where some were lost."""
@@ -111,10 +124,8 @@ class Recorder:
             self.signal_s, self._arrived_s = time_s, clock.steady_s()
 
     def _open(self, info: StreamInfo, index: int, count: int) -> _Track:
-        start_s = max(self.now_s() - count / info.rate_hz, self._ends_s.get(info.stream, 0.0))
-        if not self.signal_s:
-            start_s = 0.0
+        start_s = max(self.now_s() - count / info.rate_hz, 0.0) if self.signal_s else 0.0
         channels = [Channel(channel.name, channel.unit) for channel in info.channels]
         number = self.writer.add_stream(info.stream, channels, info.rate_hz, start_s)
-        self._tracks[info.stream] = _Track(number, info.rate_hz, start_s, index, start_s)
+        self._tracks[info.stream] = _Track(number, info.rate_hz, start_s, index)
         return self._tracks[info.stream]

@@ -35,7 +35,7 @@ class Keeper(Protocol):
 
 
 class Session:
-    """`limit_s` ends the recording after that much signal; `on_rows` hears of each second's values."""
+    """`limit_s` ends the recording after that much signal; `on_row` hears of each second's values."""
 
     def __init__(
         self,
@@ -55,14 +55,14 @@ class Session:
         self.feeds: dict[str, Feed] = {}
         self.recorder: Recorder | None = None
         self.limit_s = math.inf
-        self.on_rows: Callable[[list[Row]], None] | None = None
+        self.on_row: Callable[[Row], None] | None = None
         self.ended = False  # a replay is over
         self._address, self._name, self._keeper, self._setup = address, name, keeper, Setup()
         self._arrived_s: dict[str, float] = {}
         self._gaps: dict[str, ble.Gap] = {}
         self._own: Values = {}
         self._own_s = self._heard_s = -math.inf
-        self._own_second = -1
+        self._earlier_s = 0.0  # in recordings that have ended
 
     @property
     def name(self) -> str:
@@ -75,7 +75,14 @@ class Session:
     @property
     def source(self) -> str:
         """The name that this device's values are stored under."""
-        return f"{self.name} (emulator)" if self.emulated else self.name
+        if not self.emulated:
+            return self.name
+        return "emulator" if self.name == "Emulator" else f"{self.name} (emulator)"
+
+    @property
+    def signal_s(self) -> float:
+        """How much has been recorded since connecting."""
+        return self._earlier_s + (self.recorder.signal_s if self.recorder else 0.0)
 
     @property
     def setup(self) -> Setup:
@@ -148,7 +155,8 @@ class Session:
         """Close the recording; further data start a new one."""
         if self.recorder:
             self._keeper.end_recording(self.recorder)
-            self.recorder, self._own_second = None, -1
+            self._earlier_s += self.recorder.signal_s
+            self.recorder = None
 
     def _is_recent(self, arrived_s: float, limit_s: float) -> bool:
         connected = self.status.state is ble.LinkState.CONNECTED
@@ -171,12 +179,13 @@ class Session:
         return self.recorder
 
     def _open(self, info: ble.StreamInfo) -> None:
-        if info.stream in self.feeds or len(self.feeds) < _MOST_STREAMS:
-            self.feeds[info.stream] = Feed(info, self._setup)
-            self._gaps.pop(info.stream, None)
-            self.setup = self._setup
-            if self.recorder:
-                self.recorder.end_stream(info.stream)
+        if info.stream in self.feeds:  # within a recording, a stream keeps its rate and channels
+            self.end_recording()
+        elif len(self.feeds) >= _MOST_STREAMS:
+            return
+        self.feeds[info.stream] = Feed(info, self._setup)
+        self._gaps.pop(info.stream, None)
+        self.setup = self._setup
 
     def _note_gap(self, gap: ble.Gap) -> None:
         """A gap is settled when the rows after it come."""
@@ -193,15 +202,15 @@ class Session:
             self._pass_gap(feed, gap, len(rows))
         self._arrived_s[stream], self.ended = clock.steady_s(), False
         recorder = self._recording(len(rows) / rate_hz)
-        room_s = self.limit_s - recorder.end_s(stream, feed.count)
+        room_s = self.limit_s - self._earlier_s - recorder.end_s(stream, feed.count)
         if room_s * rate_hz < len(rows):
             rows = rows[: max(math.ceil(room_s * rate_hz - 1e-6), 0)]
             if not len(rows):
-                recorder.reach(self.limit_s)
+                recorder.reach(self.limit_s - self._earlier_s)
                 return
         recorder.add_samples(feed.info, feed.count, rows)
-        for stream_s, values in feed.push(rows):
-            self._store(recorder, recorder.time_s(stream, stream_s), values)
+        for second in feed.push(rows):
+            self._store_second(recorder, recorder.time_s(stream, second))
 
     def _pass_gap(self, feed: Feed, gap: ble.Gap, arriving: int) -> None:
         missing = gap.missing
@@ -228,14 +237,13 @@ class Session:
         }
         self._own_s = clock.steady_s()
         recorder = self._recording()
-        if not self.feeds:
-            recorder.reach(recorder.now_s())
-        second = round(recorder.now_s())
-        if self._own_second < second <= self.limit_s:
-            self._own_second = second
-            self._store(recorder, second, self._own)
+        if not any(map(self.is_fresh, self.feeds.values())):
+            recorder.reach(min(recorder.now_s(), self.limit_s - self._earlier_s))
+            self._store_second(recorder, round(recorder.signal_s))
 
-    def _store(self, recorder: Recorder, time_s: float, values: Values) -> None:
-        rows = recorder.add_values(time_s, values)
-        if self.on_rows:
-            self.on_rows(rows)
+    def _store_second(self, recorder: Recorder, time_s: float) -> None:
+        """Store what the screen shows, once for each second however many streams reach it."""
+        if recorder.is_due(time_s) and (values := self.values()):
+            row = recorder.add_values(time_s, values, self.reading and self.reading.quality)
+            if self.on_row:
+                self.on_row(row)

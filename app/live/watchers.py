@@ -1,32 +1,37 @@
-"""Live analysis of one stream. Each watcher takes its rows and gives values once a second."""
+"""Live analysis of one stream. Each watcher takes its rows, and keeps its newest values."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 import ecg
 import ppg
 from app.analysis import channels
+from app.analysis.reasons import why_absent
 from app.analysis.trends import FROM_BELT, FROM_ECG, PULSE_QUANTITIES, UNCALIBRATED
 from app.live.recent import Recent
 from app.live.shown import Shown, Trace, Values, Wave
 from dsp.arrays import Floats
 from ecg import surgery
 
-Update = tuple[float, Values]  # seconds since the watcher's first row, and the values then
-
 VIEW_S = 16.0  # the longest stretch that a screen shows
 _BELT_WINDOW_S = 32.0
+_DROWNED_S = 4.0  # noise this recent is why an ECG has no rate
 
 
-class Watcher(Protocol):
-    def push(self, rows: Floats) -> Iterator[Update]: ...
+class Watcher(ABC):
+    def __init__(self, values: Values | None = None) -> None:
+        self.values = values or {}
 
-    def traces(self) -> list[Trace]: ...
+    @abstractmethod
+    def push(self, rows: Floats) -> None: ...
+
+    def traces(self) -> list[Trace]:
+        return []
 
 
-class PulseWatcher:
+class PulseWatcher(Watcher):
     """`movement(count)` gives that many rows of acceleration, where it comes in another stream."""
 
     def __init__(
@@ -42,13 +47,15 @@ class PulseWatcher:
         inputs += channels.ACCELERATION if movement else ()
         self._analyzer = ppg.LiveAnalyzer(inputs, rate_hz, settings)
         self.reading = ppg.Reading(reason=ppg.Reason.SEARCHING)
+        super().__init__(_pulse_values(self.reading))
 
-    def push(self, rows: Floats) -> Iterator[Update]:
+    def push(self, rows: Floats) -> None:
         inputs = rows[:, self._columns]
         if self._movement:
             inputs = np.hstack([inputs, self._movement(len(rows))])
-        for self.reading in self._analyzer.push(inputs):
-            yield self.reading.time_s, pulse_values(self.reading)
+        if readings := self._analyzer.push(inputs):
+            self.reading = readings[-1]
+            self.values = _pulse_values(self.reading)
 
     def traces(self) -> list[Trace]:
         return [Trace("pulse", "Pulse", self._view)]
@@ -61,37 +68,31 @@ class PulseWatcher:
         return Wave(view.start_s, view.rate_hz, view.values, view.points)
 
 
-def pulse_values(reading: ppg.Reading) -> Values:
-    own_reasons = {
-        "heart_rate": reading.reason,
-        "spo2": reading.spo2_reason,
-        "breathing_rate": reading.breathing_reason,
-        "hildebrandt_index": reading.breathing_reason,
-        "perfusion": reading.reason or reading.spo2_reason,
-    }
-    no_index = reading.indices_reason or reading.reason or "No diastolic wave"
+def _pulse_values(reading: ppg.Reading) -> Values:
     values = {}
     for name, field in PULSE_QUANTITIES.items():
         value = getattr(reading, field)
-        reason = own_reasons.get(name, no_index) or reading.reason or ppg.Reason.MEASURING
-        if name == "stiffness_index" and reading.reflection_time_ms is not None:
-            reason = "Needs your height"
-        mark = UNCALIBRATED if name == "spo2" and not reading.spo2_calibrated else None
-        values[name] = Shown(value, reason if value is None else None, mark)
+        if value is None:
+            values[name] = Shown(None, why_absent(reading, field))
+        elif name == "spo2" and not reading.spo2_calibrated:
+            values[name] = Shown(value, mark=UNCALIBRATED)
+        else:
+            values[name] = Shown(value)
     return values
 
 
-class HeartWatcher:
+class HeartWatcher(Watcher):
     """The first ECG lead, through the surgery denoiser if `clean` is set."""
 
     def __init__(self, names: Sequence[str], rate_hz: float, clean: bool) -> None:
+        super().__init__({"heart_rate": Shown(None, ecg.Reason.SEARCHING)})
         self._column, self._rate_hz = names.index(channels.LEAD), rate_hz
         self._analyzer = ecg.LiveAnalyzer(rate_hz)
         self._cleaner = surgery.LiveCleaner(rate_hz) if clean else None
         self._raw = Recent(2 * VIEW_S, rate_hz, 1)
         self._replaced = Recent(VIEW_S, rate_hz, 1)
 
-    def push(self, rows: Floats) -> Iterator[Update]:
+    def push(self, rows: Floats) -> None:
         lead = rows[:, self._column]
         if self._cleaner:
             self._raw.extend(lead[:, None])
@@ -99,12 +100,17 @@ class HeartWatcher:
             self._replaced.extend(cleaned.reconstructed[:, None].astype(float))
             lead = cleaned.values
         for reading in self._analyzer.push(lead):
-            shown = Shown(reading.heart_rate_bpm, reading.reason, FROM_ECG)
-            yield reading.time_s, {"heart_rate": shown}
+            reason = reading.reason
+            if reason and self.reconstructed_within(_DROWNED_S):
+                reason = "Electrosurgery"
+            self.values = {"heart_rate": Shown(reading.heart_rate_bpm, reason, FROM_ECG)}
+
+    def reconstructed_within(self, seconds: float) -> bool:
+        return bool(self._replaced.newest(round(seconds * self._rate_hz)).any())
 
     def traces(self) -> list[Trace]:
         """One trace; or the raw and the cleaned, while anything in view is reconstructed."""
-        if not self._replaced.newest(self._replaced.count).any():
+        if not self.reconstructed_within(VIEW_S):
             return [Trace("ecg", "ECG", self._view)]
         return [
             Trace("ecg", "ECG, raw", self._raw_view),
@@ -126,17 +132,17 @@ class HeartWatcher:
         return Wave(start_s, self._rate_hz, values[: len(values) - ahead])
 
 
-class PlainWatcher:
+class PlainWatcher(Watcher):
     """A channel that is drawn as it comes."""
 
     def __init__(self, column: int, rate_hz: float, kind: str, label: str) -> None:
+        super().__init__()
         self._column, self._rate_hz = column, rate_hz
         self._recent = Recent(_BELT_WINDOW_S, rate_hz, 1)
         self._trace = Trace(kind, label, self._view)
 
-    def push(self, rows: Floats) -> Iterator[Update]:
+    def push(self, rows: Floats) -> None:
         self._recent.extend(rows[:, [self._column]])
-        return iter(())
 
     def traces(self) -> list[Trace]:
         return [self._trace]
@@ -149,38 +155,32 @@ class PlainWatcher:
 class BeltWatcher(PlainWatcher):
     def __init__(self, names: Sequence[str], rate_hz: float) -> None:
         super().__init__(names.index(channels.BELT), rate_hz, "belt", "Breathing belt")
-        self._second = 0
+        self._due_s = _BELT_WINDOW_S / 2
 
-    def push(self, rows: Floats) -> Iterator[Update]:
+    def push(self, rows: Floats) -> None:
         super().push(rows)
-        second = int(self._recent.count / self._rate_hz)
-        if second > self._second:
-            self._second = second
-            shown = Shown(None, ppg.Reason.MEASURING, FROM_BELT)
-            if second >= _BELT_WINDOW_S / 2:
-                belt = ecg.belt_rate(self._view(_BELT_WINDOW_S).values, self._rate_hz)
-                shown = Shown(belt.rate_per_min, belt.reason, FROM_BELT)
-            yield second, {"breathing_rate": shown}
+        now_s = self._recent.count / self._rate_hz
+        if now_s >= self._due_s:
+            self._due_s = int(now_s) + 1
+            belt = ecg.belt_rate(self._view(_BELT_WINDOW_S).values, self._rate_hz)
+            self.values = {"breathing_rate": Shown(belt.rate_per_min, belt.reason, FROM_BELT)}
 
 
-class TransitWatcher:
+class TransitWatcher(Watcher):
     """From R peak to pulse peak. Both are in one stream, so they share a clock."""
 
-    _EVERY_S = 4  # it is a median over many beats, and changes slowly
+    _EVERY_S = 4.0  # it is a median over many beats, and changes slowly
 
     def __init__(self, heart: HeartWatcher, pulse: PulseWatcher) -> None:
+        super().__init__()
         self._heart, self._pulse = heart, pulse
-        self._due_s = float(self._EVERY_S)
+        self._due_s = 0.0
 
-    def push(self, rows: Floats) -> Iterator[Update]:
+    def push(self, rows: Floats) -> None:
         reading = self._pulse.reading
-        if reading.time_s >= self._due_s:
+        if reason := reading.reason or self._heart.values["heart_rate"].reason:
+            self.values, self._due_s = {"transit_time": Shown(None, reason)}, 0.0
+        elif reading.time_s >= self._due_s:
             self._due_s = reading.time_s + self._EVERY_S
-            shown = Shown(None, reading.reason)
-            if reading.heart_rate_bpm is not None:
-                transit = ecg.transit_time(self._heart.peaks_s(), self._pulse.peaks_s())
-                shown = Shown(transit.transit_ms, transit.reason)
-            yield reading.time_s, {"transit_time": shown}
-
-    def traces(self) -> list[Trace]:
-        return []
+            transit = ecg.transit_time(self._heart.peaks_s(), self._pulse.peaks_s())
+            self.values = {"transit_time": Shown(transit.transit_ms, transit.reason, FROM_ECG)}

@@ -7,7 +7,10 @@ from dataclasses import dataclass
 import ecg
 import ppg
 from app.analysis.findings import Findings
+from app.analysis.reasons import why_absent
+from app.results.result import Result
 from dsp.intervals import Variability
+from dsp.runs import DayReport
 from ppg.night import NightSummary
 
 NO_VALUE = "–"
@@ -63,10 +66,12 @@ def sections(findings: Findings) -> Iterator[Section]:
         yield Section("Rhythm", _rhythm(findings.rhythm))
 
 
-def as_text(name: str, findings: Findings) -> str:
+def as_text(result: Result) -> str:
+    findings = result.findings
     rate = f" at {findings.rate_hz:.5g} Hz" if findings.rate_hz else ""
-    lines = [f"{name}: {duration_text(findings.signals.duration_s)}{rate}"]
-    for section in sections(findings):
+    lines = [f"{result.name}: {duration_text(findings.signals.duration_s)}{rate}"]
+    runs = [Section("Runs of 33 clean intervals", _runs(result.day.report))] if result.day else []
+    for section in (*sections(findings), *runs):
         lines += ["", section.title]
         lines += [f"  {f.label:23}{f.value:12} {f.remark}".rstrip() for f in section.facts]
     if findings.notes:
@@ -102,14 +107,16 @@ def _calibration_remark(pulse: ppg.Analysis | None) -> str:
 
 def _pulse(pulse: ppg.Analysis) -> list[Fact]:
     whole = pulse.summary
-    no_spo2 = whole.spo2_reason or whole.reason
-    no_breathing = whole.breathing_reason or whole.reason
+
+    def value(label: str, field: str, unit: str, decimals: int, remark: str = "") -> Fact:
+        return fact(label, getattr(whole, field), unit, decimals, why_absent(whole, field), remark)
+
     return [
-        fact("Heart rate", whole.heart_rate_bpm, "bpm", 0, whole.reason),
-        fact("SpO2", whole.spo2_pct, "%", 0, no_spo2, _calibration_remark(pulse)),
-        fact("Perfusion", whole.perfusion_pct, "%", 2, whole.reason or ppg.Reason.NEEDS_RAW_LIGHT),
-        fact("Breathing", whole.breathing_rate_per_min, "/min", 1, no_breathing),
-        fact("Hildebrandt index", whole.hildebrandt_index, "", 1, no_breathing),
+        value("Heart rate", "heart_rate_bpm", "bpm", 0),
+        value("SpO2", "spo2_pct", "%", 0, _calibration_remark(pulse)),
+        value("Perfusion", "perfusion_pct", "%", 2),
+        value("Breathing", "breathing_rate_per_min", "/min", 1),
+        value("Hildebrandt index", "hildebrandt_index", "", 1),
         Fact("Quality", whole.quality.capitalize()),
         Fact("Beats", str(len(pulse.beats)), f"{pulse.beats.good.sum()} good, on {pulse.channel}"),
         *_rejected(pulse.rejected),
@@ -120,9 +127,7 @@ def _shape(pulse: ppg.Analysis) -> list[Fact]:
     whole = pulse.summary
     facts = []
     for name, (label, unit, decimals) in INDICES.items():
-        why_not = whole.indices_reason or whole.reason or "No clear diastolic wave"
-        if name == "stiffness_index_m_s" and whole.reflection_time_ms is not None:
-            why_not = "Needs your height"
+        why_not = why_absent(whole, name)
         spread = getattr(pulse.spread, name)
         remark = "" if spread is None else f"spread {spread:.{decimals}f}"
         facts.append(fact(label, getattr(whole, name), unit, decimals, why_not, remark))
@@ -158,6 +163,18 @@ def _rhythm(rhythm: Variability) -> list[Fact]:
         fact("LF power", rhythm.lf_ms2, "ms²", 0, short),
         fact("HF power", rhythm.hf_ms2, "ms²", 0, short),
         Fact("Clean intervals", str(rhythm.clean_count), f"of {rhythm.total_count}"),
+    ]
+
+
+def _runs(report: DayReport) -> list[Fact]:
+    runs = report.runs
+    if report.unfit:
+        return [Fact("Runs", str(runs.count), f"Unfit: {report.unfit}")]
+    return [
+        Fact("Runs", str(runs.count), f"{report.rejected_pct:.1f} % rejected"),
+        fact("Variation", runs.variation_ms, "ms"),
+        fact("Deceleration capacity", runs.deceleration_ms, "ms", 1),
+        fact("Acceleration capacity", runs.acceleration_ms, "ms", 1),
     ]
 
 

@@ -8,15 +8,17 @@ import numpy as np
 
 import ecg
 import ppg
-from app.analysis.findings import Findings
+from app.results.result import Result
 from storage.formats import IntervalList, Waveform
 
 _DECIMALS = 5  # a hundredth of a millisecond, for times in seconds
 
 
-def as_json(findings: Findings) -> dict[str, Any]:
+def as_json(whole: Result) -> dict[str, Any]:
+    findings = whole.findings
     signals = findings.signals
     result: dict[str, Any] = {
+        "file": whole.name,
         "rate_hz": findings.rate_hz,
         "duration_s": signals.duration_s,
         "start": signals.start and signals.start.isoformat(),
@@ -37,6 +39,8 @@ def as_json(findings: Findings) -> dict[str, Any]:
     elif isinstance(signals, IntervalList):
         result["intervals"] = int(np.isfinite(signals.intervals_s).sum())
     optional = {"belt": findings.belt, "transit": findings.transit, "night": findings.night}
+    if whole.day:
+        result["holter"] = {k: v for k, v in vars(whole.day.report).items() if k != "variability"}
     result |= {name: part for name, part in optional.items() if part}
     return {name: plain(part) for name, part in result.items()}
 

@@ -1,0 +1,149 @@
+"""`dicrote record`: record from a sensor, with no window."""
+
+import argparse
+import asyncio
+import json
+import math
+from typing import TYPE_CHECKING
+
+from app.cli.common import (
+    Refused,
+    add_read_arguments,
+    open_profile,
+    positive,
+    read_replay,
+    refusing,
+    say,
+)
+from app.cli.devices import (
+    GIVE_UP_S,
+    add_device_arguments,
+    check_device_chosen,
+    first_device,
+    run_until_stopped,
+)
+
+if TYPE_CHECKING:
+    from app.live.hub import Hub
+    from app.live.recorder import Row
+    from app.live.session import Session
+    from device_emulator import Emulator
+    from storage import Profile, Store
+
+_POLL_S = 0.05
+_GRACE_S = 10.0  # how long past its time a recording waits for a silent device
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_device_arguments(parser)
+    parser.add_argument(
+        "--seconds", type=positive, default=math.inf, metavar="N", help="of signal (default: all)"
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="print each second's values, once saved"
+    )
+    parser.add_argument("--replay", metavar="FILE", help="a recording for the emulator to play")
+    parser.add_argument(
+        "--speed", type=positive, metavar="X", help="the emulator's, times real time"
+    )
+    add_read_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if (args.replay or args.speed) and (args.device or args.emulator_at):
+        args.usage_error("--replay and --speed are for the built-in emulator")
+    args.emulator = args.emulator or bool(args.replay)
+    check_device_chosen(args)
+    emulator = _emulator(args) if args.emulator else None
+    with open_profile(args) as (store, profile):
+        return run_until_stopped(_record(store, profile, emulator, args))
+
+
+def _emulator(args: argparse.Namespace) -> "Emulator":
+    from device_emulator import Emulator, ModelSettings
+
+    replay = read_replay(args.replay, args) if args.replay else None
+    with refusing():
+        settings = ModelSettings(rate_hz=args.rate) if args.rate and not replay else None
+        return Emulator((args.family,), settings, speed=args.speed or 1.0, replay=replay)
+
+
+async def _record(
+    store: "Store", profile: "Profile", emulator: "Emulator | None", args: argparse.Namespace
+) -> None:
+    import ble
+    from app.live.hub import Hub
+
+    hub = Hub(store, profile, args.emulator_at, ble.LinkOptions(give_up_s=GIVE_UP_S))
+    rows: list[Row] = []
+    signal_s = 0.0
+    try:
+        if emulator:
+            session = await hub.connect_emulator(emulator)
+        else:
+            session = await hub.connect(args.device or await first_device(hub.scan(0.5)))
+        session.limit_s = args.seconds
+        session.on_row = rows.append if args.json else None
+        try:
+            await _watch(hub, session, rows)
+        finally:
+            signal_s = min(session.signal_s, args.seconds)
+    finally:
+        await hub.close()
+        if not hub.keeper.failure:
+            _print(rows)
+            _tell(hub)
+            if signal_s:
+                say(f"Saved {signal_s:.0f} s for {profile.name}.")
+    if hub.keeper.failure:
+        raise Refused(hub.keeper.failure)
+    if not (signal_s or hub.keeper.filed):
+        raise Refused("the device sent nothing to record")
+
+
+async def _watch(hub: "Hub", session: "Session", rows: list["Row"]) -> None:
+    """Return when the time is up or the replay is over."""
+    import ble
+    from app.live.clock import steady_s
+
+    await session.link.connected()
+    say(f"Recording from {session.source}. Ctrl+C stops it.")
+    status, alarms = ble.LinkStatus(ble.LinkState.CONNECTED), set[str]()
+    signal_s, heard_s = 0.0, steady_s()
+    while not session.ended and signal_s < session.limit_s:
+        await asyncio.sleep(_POLL_S)
+        if rows and session.recorder:
+            count = len(rows)
+            await asyncio.to_thread(session.recorder.writer.flush)  # what is printed is saved
+            _print(rows, count)
+        if error := hub.error:
+            raise Refused(error)
+        if session.status != status and session.status.state is not ble.LinkState.CONNECTING:
+            status = session.status
+            if status.state is ble.LinkState.FAILED:
+                raise Refused(status.reason or "the link failed")
+            say(ble.describe(status) or status.state)
+        _tell(hub)
+        for alarm in hub.alarms.active:
+            if alarm.kind not in alarms:
+                say(f"Alarm: {alarm.text}")
+        alarms = {alarm.kind for alarm in hub.alarms.active}
+        if session.signal_s > signal_s:
+            signal_s, heard_s = session.signal_s, steady_s()
+        elif signal_s + steady_s() - heard_s > session.limit_s + _GRACE_S:
+            return
+
+
+def _tell(hub: "Hub") -> None:
+    for notice in hub.keeper.take_notices():
+        if notice != hub.keeper.failure:
+            say(notice)
+
+
+def _print(rows: list["Row"], count: int | None = None) -> None:
+    """Print the first rows and forget them."""
+    from app.results.as_json import plain
+
+    for row in rows[:count]:
+        print(json.dumps(plain(row.as_dict())), flush=True)
+    del rows[:count]

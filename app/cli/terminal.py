@@ -1,0 +1,130 @@
+"""`dicrote terminal`: a line of input is a command, and the device's replies are the output."""
+
+import argparse
+import asyncio
+import os
+import sys
+import threading
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from app.cli.common import Refused, positive, say
+from app.cli.devices import (
+    GIVE_UP_S,
+    add_device_arguments,
+    check_device_chosen,
+    first_device,
+    open_air,
+    run_until_stopped,
+)
+
+if TYPE_CHECKING:
+    import ble
+
+_ANSWER_S = 3.0  # the longest wait for the end of a reply, before the next piped command
+_OTHERS_ANSWER_S = 0.5  # other devices do not mark the end of a reply
+_LONGEST_LINE = 4096  # bytes; far more than any device takes as one command
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_device_arguments(parser)
+    parser.add_argument("--hex", action="store_true", help="send and show bytes as hex")
+    parser.add_argument(
+        "--ending", choices=("lf", "crlf", "cr", "none"), default="lf", help="added to text"
+    )
+    parser.add_argument("--timestamps", action="store_true", help="put the time before each line")
+    parser.add_argument("--raw", action="store_true", help="also show each notification's bytes")
+    parser.add_argument("--decoded", action="store_true", help="also show each decoded frame")
+    parser.add_argument("--wait", type=positive, metavar="S", help="listen on after the input ends")
+
+
+def run(args: argparse.Namespace) -> int:
+    check_device_chosen(args)
+    return run_until_stopped(_talk(args))
+
+
+async def _talk(args: argparse.Namespace) -> None:
+    import ble
+
+    async with open_air(args, (args.family,)) as radio:
+        target = args.device or await first_device(radio.scan(0.5))
+        async with radio.link(target, ble.LinkOptions(give_up_s=GIVE_UP_S)) as link:
+            await link.connected()
+            answered = asyncio.Event()
+            sides = [
+                asyncio.create_task(_show(link, args, answered)),
+                asyncio.create_task(_send(link, args, answered)),
+            ]
+            try:
+                done, _ = await asyncio.wait(sides, return_when=asyncio.FIRST_COMPLETED)
+                done.pop().result()
+            finally:
+                for side in sides:
+                    side.cancel()
+
+
+async def _show(link: "ble.Link", args: argparse.Namespace, answered: asyncio.Event) -> None:
+    import ble
+    from app.live import terminal
+
+    log = terminal.TerminalLog()
+    wanted = {terminal.REPLY: True, terminal.RAW: args.raw, terminal.DECODED: args.decoded}
+    async for event in link:
+        line = log.add(event)
+        if isinstance(event, ble.LinkStatus):
+            if event.state is ble.LinkState.FAILED:
+                raise Refused(event.reason or "the link failed")
+            say(line.text())
+        elif wanted.get(line.kind):
+            stamp = f"{line.time.time().isoformat('milliseconds')}  " if args.timestamps else ""
+            print(stamp + line.text(args.hex), flush=True)
+        if isinstance(event, ble.Reply) and event.text.startswith(("OK", "ERR")):
+            answered.set()
+
+
+async def _send(link: "ble.Link", args: argparse.Namespace, answered: asyncio.Event) -> None:
+    from app.live.terminal import command_bytes
+    from ble import LinkError
+
+    ours = link.advert is not None and link.advert.family == "dicrote"
+
+    async def answer() -> None:
+        with suppress(TimeoutError):
+            await asyncio.wait_for(answered.wait(), _ANSWER_S if ours else _OTHERS_ANSWER_S)
+
+    await answer()  # to the driver's own start-up command
+    async for line in _input_lines():
+        if not line.strip():
+            continue
+        try:
+            data = command_bytes(line, args.hex, args.ending)
+            await link.connected()
+            answered.clear()
+            await link.send(data)
+        except (ValueError, LinkError) as error:
+            if not sys.stdin.isatty():
+                raise Refused(str(error)) from error
+            say(str(error))
+        else:
+            await answer()
+    await asyncio.sleep(args.wait or 0)
+
+
+async def _input_lines() -> AsyncIterator[str]:
+    """Read by a daemon thread, unbuffered, so that a read under way cannot hold up the exit."""
+    loop, lines = asyncio.get_running_loop(), asyncio.Queue[bytes]()
+    taken = threading.Semaphore(0)
+
+    def read() -> None:
+        with suppress(RuntimeError), open(os.dup(sys.stdin.fileno()), "rb", buffering=0) as file:
+            while True:
+                loop.call_soon_threadsafe(lines.put_nowait, file.readline(_LONGEST_LINE + 1))
+                taken.acquire()
+
+    threading.Thread(target=read, daemon=True).start()
+    while line := await lines.get():
+        if len(line) > _LONGEST_LINE:
+            raise Refused(f"a command may be at most {_LONGEST_LINE} bytes long")
+        yield line.decode("utf-8-sig", errors="replace").rstrip("\r\n")
+        taken.release()

@@ -1,0 +1,1 @@
+"""Findings as people and programs read them: text, JSON, pictures and tables of beats."""
