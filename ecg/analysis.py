@@ -12,7 +12,7 @@ from ecg.beats import find_beats
 from ecg.lead import checked_lead
 from ecg.motion import motion_spans, within
 from ecg.quality import why_no_beats
-from ecg.rate import LONGEST_WAIT_S, WINDOW_S, beat_intervals, window_rates
+from ecg.rate import LONGEST_WAIT_S, WINDOW_S, beat_intervals, near_any, window_rates
 from ecg.results import Analysis, Reading, Reason
 from ecg.rpeaks import METHODS
 
@@ -76,8 +76,7 @@ def _trend(
 ) -> list[Reading]:
     times_s = np.arange(0.0, len(lead) / rate_hz)
     rates = window_rates(r_s, intervals_s, times_s - WINDOW_S / 2, WINDOW_S)
-    reach_s = LONGEST_WAIT_S / 2
-    near = np.searchsorted(r_s, times_s + reach_s) > np.searchsorted(r_s, times_s - reach_s)
+    near = near_any(r_s, times_s, LONGEST_WAIT_S / 2)
     rates[~near] = np.nan
     reasons = np.full(len(times_s), None, dtype=object)
     reasons[np.isnan(rates)] = Reason.NOISY if len(r_s) > 1 else Reason.FEW_BEATS

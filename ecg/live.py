@@ -14,6 +14,7 @@ from ecg.results import Reading, Reason, View
 from ecg.rpeaks import METHODS
 
 _MEMORY_S = 16.0  # the rate's window, and as much again to learn the beats' size and shape
+_RUN_IN_S = 2.0  # lets the filters settle before the part that is shown
 _NEWEST_S = 2.0  # tells why the beats have stopped
 _FEWEST_BEATS = 3  # a screen can wait for a second interval, which a short clip cannot
 
@@ -46,7 +47,8 @@ class LiveAnalyzer:
 
     def view(self, seconds: float) -> View:
         """The newest `seconds` (16 at most) as a monitor shows them, with the beats found."""
-        values = monitor_trace(self._recent, self._rate_hz)
+        needed = round((seconds + _RUN_IN_S) * self._rate_hz)
+        values = monitor_trace(self._recent[-needed:], self._rate_hz)
         values = values[max(0, len(values) - round(seconds * self._rate_hz)) :]
         start_s = (self._count - len(values)) / self._rate_hz
         return View(start_s, self._rate_hz, values, self._beats[self._beats.r_s >= start_s])

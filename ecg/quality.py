@@ -11,6 +11,7 @@ import numpy as np
 from dsp.arrays import Bools, Floats, Ints
 from dsp.filters import MAINS_HZ
 from ecg.complexes import Complexes
+from ecg.rate import rhythm_change
 from ecg.results import Reason
 from ecg.rows import TINY, cut, likeness, running_median, unit_rows
 
@@ -64,7 +65,8 @@ def judge(lead: Complexes, at: Ints) -> Peaks:
     step = abs(rows[:, -1] - rows[:, 0]) / np.ptp(rows, axis=1).clip(TINY)
     usual_contrast = running_median(contrast, _SERIES)
     possible = (usual_contrast > _LEAST_CONTRAST) & (running_median(step, _SERIES) < _STEP_SHARE)
-    needed = np.where(_steady(times_s) | (usual_contrast > _HIGH_CONTRAST), _FAIRLY_ALIKE, _ALIKE)
+    steady = (rhythm_change(times_s, _SERIES) < _STEADY_CHANGE) & (len(at) > _SERIES / 2)
+    needed = np.where(steady | (usual_contrast > _HIGH_CONTRAST), _FAIRLY_ALIKE, _ALIKE)
     good = possible & (usual > needed) & ((alike > needed) | (contrast > _PLAIN_CONTRAST))
     since_s, until_s = _waits_s(times_s, good)
     followed = (np.minimum(since_s, until_s) < _NEXT_BEAT_S) | (since_s + until_s < _NOISY_SPELL_S)
@@ -73,14 +75,6 @@ def judge(lead: Complexes, at: Ints) -> Peaks:
         real |= (step < _STEP_SHARE / 2) & (contrast > _HIGH_CONTRAST)
     typical = table[:, min(_TYPICAL_RANK, others - 1)] > _FAINTLY_ALIKE
     return Peaks(times_s[real], good[real], alike[real] > _ALIKE, typical[real])
-
-
-def _steady(times_s: Floats) -> Bools:
-    """Where the peaks keep time as noise never does."""
-    if len(times_s) < _SERIES / 2:
-        return np.zeros(len(times_s), bool)
-    change = abs(np.diff(np.log(np.diff(times_s).clip(1e-3))))
-    return np.pad(running_median(change, _SERIES) < _STEADY_CHANGE, 1, mode="edge")
 
 
 def _waits_s(times_s: Floats, marked: Bools) -> tuple[Floats, Floats]:

@@ -1,8 +1,9 @@
-"""From beats to intervals, and from intervals to a heart rate."""
+"""From beats to intervals, and from intervals to a rate. Breaths are counted alike."""
 
 import numpy as np
 
 from dsp.arrays import Bools, Floats, true_runs
+from ecg.rows import running_median
 
 WINDOW_S = 8.0  # as on bedside monitors: four beats even at 30 a minute
 LONGEST_WAIT_S = 2.5  # with no beat for longer, the last rate no longer describes the heart
@@ -17,9 +18,7 @@ def beat_intervals(r_s: Floats, good: Bools, lead: Floats, rate_hz: float) -> Fl
     return np.where(unbroken & good[1:] & good[:-1], np.diff(r_s), np.nan)
 
 
-def window_rates(
-    r_s: Floats, intervals_s: Floats, starts_s: Floats, window_s: float = WINDOW_S
-) -> Floats:
+def window_rates(r_s: Floats, intervals_s: Floats, starts_s: Floats, window_s: float) -> Floats:
     """Beats a minute in each window, or NaN where too few of its intervals are known."""
     if not len(intervals_s):
         return np.full(len(starts_s), np.nan)
@@ -32,3 +31,17 @@ def window_rates(
         sum_s >= _LEAST_COVER * (r_s[last] - r_s[first])
     )
     return np.divide(60 * count, sum_s, out=np.full(len(count), np.nan), where=enough)
+
+
+def near_any(events_s: Floats, times_s: Floats, reach_s: float) -> Bools:
+    """Which times have an event within reach."""
+    before, after = (np.searchsorted(events_s, times_s + side * reach_s) for side in (-1, 1))
+    return np.asarray(after > before)
+
+
+def rhythm_change(times_s: Floats, count: int) -> Floats:
+    """Around each event, the median share by which an interval differs from the one before."""
+    if len(times_s) < 3:
+        return np.full(len(times_s), np.inf)
+    change = abs(np.diff(np.log(np.diff(times_s).clip(1e-3))))
+    return np.pad(running_median(change, count), 1, mode="edge")

@@ -63,31 +63,38 @@ def likeness(shapes: Floats, models: Ints) -> Floats:
     return np.sort(np.einsum("ij,ikj->ik", shapes, padded[nearest]), axis=1)[:, ::-1]
 
 
-def blend(rows: Floats) -> Floats:
-    """Average each row with those neighbours that differ from it by no more than noise."""
-    reach = min(_BLENDED, len(rows) - 1)
-    if reach < 1:
-        return rows
-    level = _level_rows(rows)
-    distances = np.full((2, reach, len(rows)), np.inf)
-    for apart in range(1, reach + 1):
-        change = level[apart:] - level[:-apart]
+def neighbour_distances(rows: Floats) -> Floats:
+    """Each row's squared distance from the rows around it; infinite where there is none.
+
+    The axes are: before or after, how far apart, and the row.
+    """
+    distances = np.full((2, _BLENDED, len(rows)), np.inf)
+    for apart in range(1, _BLENDED + 1):
+        change = rows[apart:] - rows[:-apart]
         earlier, later = distances[:, apart - 1]
         earlier[apart:] = later[:-apart] = products(change, change)
-    noise = _NOISE_DISTANCES * running_median(distances.min(axis=(0, 1)), 2 * _BLENDED + 1)
-    weights = np.exp(1 - np.maximum(distances / np.maximum(noise, _LEAST_DISTANCE), 1))
-    total = rows.copy()
-    for apart in range(1, reach + 1):
+    return distances
+
+
+def neighbour_sums(rows: Floats, weights: Floats) -> Floats:
+    """For each row the weighted sum of the rows around it, with weights laid out as above."""
+    total = np.zeros(rows.shape)
+    for apart in range(1, _BLENDED + 1):
         earlier, later = weights[:, apart - 1]
         total[apart:] += earlier[apart:, None] * rows[:-apart]
         total[:-apart] += later[:-apart, None] * rows[apart:]
+    return total
+
+
+def blend(rows: Floats) -> Floats:
+    """Average each row with those neighbours that differ from it by no more than noise."""
+    if len(rows) < 2:
+        return rows
+    distances = neighbour_distances(_level_rows(rows))
+    noise = _NOISE_DISTANCES * running_median(distances.min(axis=(0, 1)), 2 * _BLENDED + 1)
+    weights = np.exp(1 - np.maximum(distances / np.maximum(noise, _LEAST_DISTANCE), 1))
+    total = rows + neighbour_sums(rows, weights)
     return np.asarray(total / (1 + weights.sum(axis=(0, 1)))[:, None])
-
-
-def sum_of_neighbours(rows: Floats) -> Floats:
-    """For each row, the sum of the rows around it without itself."""
-    count = 2 * _BLENDED + 1
-    return np.asarray(count * ndimage.uniform_filter1d(rows, count, axis=0, mode="constant") - rows)
 
 
 def running_median(values: Floats, count: int) -> Floats:

@@ -6,12 +6,13 @@ import numpy as np
 
 from dsp.arrays import Floats
 
-# From R to the pulse's peak: ejection starts after 50-120 ms, the wave travels for 40-250 ms
-# (ear to toe) and then rises for 80-250 ms.
-PHYSIOLOGICAL_S = (0.15, 0.6)
+# From R to the pulse's peak: ejection starts after 30-120 ms, the wave travels for 10-200 ms
+# (ear to toe) and then rises for 50-230 ms.
+_SOONEST_S, _LATEST_S = 0.09, 0.55
 _FEWEST_BEATS = 5
-_LEAST_PAIRED = 0.7  # of the pulses; the rest may be ectopic or artefacts
-_MOST_SPREAD_S = 0.03  # interquartile; breathing and pressure move the delay by less
+_MOST_SPREAD_S = 0.04  # interquartile; breathing and pressure move the delay by less
+_CLEARLY_STEADIER = 0.6  # a pulse that follows another beat so much better belongs to that beat
+_JITTER_S = 0.001  # differences below it say nothing
 _PATH_M = (0.05, 2.5)
 
 
@@ -32,14 +33,19 @@ def transit_time(r_s: Floats, pulse_s: Floats, path_length_m: float | None = Non
             f"the path's length must be {_PATH_M[0]:g} to {_PATH_M[1]:g} m, not {path_length_m:g}"
         )
     r_s, pulse_s = (np.sort(times_s[np.isfinite(times_s)]) for times_s in (r_s, pulse_s))
-    before = np.searchsorted(r_s, pulse_s - PHYSIOLOGICAL_S[0]) - 1
-    delays_s = pulse_s[before >= 0] - r_s[before[before >= 0]]
-    if len(delays_s) < _FEWEST_BEATS:
+    beat = np.searchsorted(r_s, pulse_s - _SOONEST_S) - 1
+    paired = (beat >= 0) & (pulse_s < r_s.max(initial=-np.inf) + _LATEST_S)
+    beat, pulse_s = beat[paired], pulse_s[paired]
+    if len(np.unique(beat)) < _FEWEST_BEATS:
         return Transit(reason="Too few beats in both the ECG and the pulse")
-    low_s, median_s, high_s = np.percentile(delays_s, [25, 50, 75]).tolist()
+    low_s, median_s, high_s = np.percentile(pulse_s - r_s[beat], [25, 50, 75]).tolist()
+    own_s, *others_s = (
+        np.median(abs(np.diff(pulse_s - r_s.take(beat + shift, mode="clip"))))
+        for shift in (0, -1, -2, 1)
+    )
     if high_s - low_s > _MOST_SPREAD_S:
-        return Transit(reason="The delay is not steady: the ECG and the pulse share no clock")
-    if median_s > PHYSIOLOGICAL_S[1]:
-        return Transit(reason="The delay is not physiological: the device delays one signal")
+        return Transit(reason="The delay is not steady: ECG and pulse may not share a clock")
+    if median_s > _LATEST_S or min(others_s) < _CLEARLY_STEADIER * own_s - _JITTER_S:
+        return Transit(reason="The delay is not physiological: the device holds one signal back")
     velocity = None if path_length_m is None else path_length_m / median_s
     return Transit(1000 * median_s, 1000 * (high_s - low_s), velocity)

@@ -22,7 +22,7 @@ _PAIR_SHARE = 0.5
 _SECOND_SHARE = 0.25  # of the stronger extremum: no QRS rises and falls equally fast
 _PAIR_S = 0.1
 _EDGE_SHARE = 0.5  # a wave's edge is where the transform has fallen to this share of its extremum
-_QRS_EDGE_SHARE = 0.1  # lower, to take in Q and S
+_QRS_EDGE_SHARE = 0.06  # lower, to take in Q and S
 _QRS_REACH_S = 0.12
 _P_REACH_S = 0.3
 _T_REACH = (0.55, 0.65)  # seconds, and share of the interval to the next beat
@@ -74,11 +74,14 @@ def delineate(values: Floats, rate_hz: float, r_s: Floats) -> Floats:
     points = np.full((len(at), 8), np.nan)
     points[:, 3:5] = qrs
     free = 0  # the first sample after the last beat's T wave
+    clear = round(_WAVE_SCALE_S * rate_hz)  # nearer the QRS, the transform sees the cut itself
     intervals = np.diff(at, append=np.inf)
     for beat, (onset, end) in enumerate(qrs):
-        points[beat, :3] = _wave(slope, max(free, onset - round(_P_REACH_S * rate_hz)), onset)
+        points[beat, :3] = _wave(
+            slope, max(free, onset - round(_P_REACH_S * rate_hz)), max(0, onset - clear // 2)
+        )
         stop = at[beat] + round(min(_T_REACH[0] * rate_hz, _T_REACH[1] * intervals[beat]))
-        points[beat, 5:] = _wave(slope, end, stop)
+        points[beat, 5:] = _wave(slope, end + clear, stop)
         free = int(np.nan_to_num(points[beat, 7], nan=end))
     return np.column_stack([r_s, points / rate_hz])
 

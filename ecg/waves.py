@@ -16,10 +16,11 @@ from ecg.rows import (
     TINY,
     blend,
     cut,
+    neighbour_distances,
+    neighbour_sums,
     pick,
     products,
     running_median,
-    sum_of_neighbours,
     unit_rows,
 )
 
@@ -39,6 +40,7 @@ _QRS_STEEP = 0.4  # of the steepest slope: whatever is as steep still belongs to
 # The complex starts or ends where the slope stays under a share of the steepest for so long.
 # The end's share is higher as the ST segment slopes, and its time longer to pass a notched S.
 _QRS_ONSET, _QRS_END = (0.04, _samples(0.02)), (0.08, _samples(0.028))
+_QRS_AWAY = 0.25  # of its height: so far from the baseline, a level stretch is a broad S or R'
 _NORMAL_QRS_END = _samples(0.05)
 
 _T_ROW = _samples(0.8)
@@ -53,6 +55,7 @@ _P_HALF = _samples(0.07)
 _P_LEAST_SHARE = 0.01  # of the QRS's height
 # A P wave keeps its place before the QRS from beat to beat; fibrillation waves do not.
 _P_SERIES_ALIKE, _P_OWN_ALIKE = 0.8, 0.4
+_KIN_ALIKE = 0.5
 _P_LEAST_REST = _samples(0.03)  # between the last T and P; flutter waves never rest
 _LEAST_SHARE = 1e-3  # of the QRS's height; anything lower is the filters' ripple
 
@@ -71,7 +74,9 @@ def delineate(values: Floats, rate_hz: float, r_s: Floats) -> Floats:
     t, has_t = _t_waves(_straighten(trace, at + onset, at + end), at, onset, end)
     has_t &= t.height > _LEAST_SHARE * size
     over = np.where(has_t, t.end, end).astype(np.intp)
-    p, has_p = _p_waves(_straighten(trace, at + onset, at + over), at, onset, over)
+    shapes = unit_rows(complexes[:, _QRS_ROW - _QRS_CORE : _QRS_ROW + _QRS_CORE])
+    kin = (1 - neighbour_distances(shapes) / 2 > _KIN_ALIKE).astype(float)
+    p, has_p = _p_waves(_straighten(trace, at + onset, at + over), at, onset, over, kin)
     has_p &= p.height > _P_LEAST_SHARE * size
 
     points = np.column_stack([0 * at, p.onset, p.peak, p.end, onset, end, t.onset, t.peak, t.end])
@@ -85,16 +90,20 @@ def _qrs_bounds(rows: Floats) -> tuple[Ints, Ints]:
     noise = np.sort(slope, axis=1)[:, [_QRS_ROW // 2]]
     steps = np.arange(_QRS_FURTHEST)
 
-    def bound(outward: Floats, share: float, stay: int) -> Ints:
+    def bound(outward: Floats, share: float, stay: int, away: Floats | float = 0.0) -> Ints:
         steep = outward[:, :_QRS_CORE] > _QRS_STEEP * steepest
         last_steep = (steep * steps[:_QRS_CORE]).max(axis=1, keepdims=True)
         ahead = running_extreme(ndimage.maximum_filter1d, outward, stay, 1)[:, :_QRS_FURTHEST]
-        excess = np.where(steps > last_steep, ahead / (share * steepest + noise + TINY), np.inf)
+        excess = np.maximum(ahead / (share * steepest + noise + TINY), away)
+        excess[steps <= last_steep] = np.inf
         # A wide complex may run into its T wave with no rest: then the calmest point will do.
         calm = np.maximum(1, 1.2 * excess.min(axis=1, keepdims=True))
         return np.asarray((excess <= calm).argmax(axis=1))
 
-    return -bound(slope[:, _QRS_ROW::-1], *_QRS_ONSET), bound(slope[:, _QRS_ROW:], *_QRS_END)
+    onset = -bound(slope[:, _QRS_ROW::-1], *_QRS_ONSET)
+    away = abs(rows - pick(rows, _QRS_ROW + onset[:, None]))[:, _QRS_ROW:][:, :_QRS_FURTHEST]
+    away /= _QRS_AWAY * np.ptp(rows, axis=1, keepdims=True) + TINY
+    return onset, bound(slope[:, _QRS_ROW:], *_QRS_END, away)
 
 
 def _t_waves(trace: Floats, at: Ints, onset: Ints, end: Ints) -> tuple[Humps, Bools]:
@@ -111,7 +120,8 @@ def _t_waves(trace: Floats, at: Ints, onset: Ints, end: Ints) -> tuple[Humps, Bo
     return wave, left > _T_OVER_S * scale
 
 
-def _p_waves(trace: Floats, at: Ints, onset: Ints, over: Ints) -> tuple[Humps, Bools]:
+def _p_waves(trace: Floats, at: Ints, onset: Ints, over: Ints, kin: Floats) -> tuple[Humps, Bools]:
+    """`kin` marks the neighbours with a like QRS: ventricular beats have no say on sinus ones."""
     rows = cut(ndimage.gaussian_filter1d(trace, _P.smoothing), at, _P_ROW, 0)
     qrs = _P_ROW + onset
     free = _P_ROW + np.r_[-at[0], over[:-1] - np.diff(at) - _P_LATEST]
@@ -121,11 +131,11 @@ def _p_waves(trace: Floats, at: Ints, onset: Ints, over: Ints) -> tuple[Humps, B
 
     around = wave.peak.astype(np.intp)[:, None] + np.arange(-_P_HALF, _P_HALF + 1)
     around = np.minimum(around, qrs[:, None])
-    own, others = (unit_rows(pick(table, around)) for table in (rows, sum_of_neighbours(rows)))
+    own, others = (unit_rows(pick(table, around)) for table in (rows, neighbour_sums(rows, kin)))
     alike = products(own, others)
-    present = (running_median(alike, SERIES) > _P_SERIES_ALIKE) & (alike > _P_OWN_ALIKE)
     restless = (wave.end >= window[1]) & (wave.onset - window[0] < _P_LEAST_REST)
-    present &= running_median(restless.astype(float), SERIES) < 0.5
+    votes = np.where((alike > _P_SERIES_ALIKE) & ~restless, 1.0, -1.0)[:, None]
+    present = ((votes + neighbour_sums(votes, kin))[:, 0] > 0) & (alike > _P_OWN_ALIKE)
     present &= at + onset > _P_USUAL + _P_HALF
     return Humps(wave.onset - _P_ROW, wave.peak - _P_ROW, wave.end - _P_ROW, wave.height), present
 
