@@ -13,7 +13,7 @@ from app.ui import tasks, theme
 from app.ui.widgets import Column, IconButton, Row, Scroll, Text
 
 if TYPE_CHECKING:
-    from app.live import Hub
+    from app.live.hub import Hub
     from app.ui.shell import Shell
     from storage import Profile, Store
 
@@ -94,7 +94,6 @@ class Page(Column):
         self.heading.text = self.title
         if has_back:
             back = IconButton("arrow-left", "Back", shell.pop)
-            back.pos_hint = {"center_y": 0.5}
             self.bar.add_widget(back, index=len(self.bar.children))
         self._centre()
         self.build()

@@ -1,5 +1,6 @@
 """The frame around the pages: navigation, the stack of open pages, and whose data they show."""
 
+import asyncio
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
@@ -7,28 +8,35 @@ from kivy.core.window import Window
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
-from app.ui import theme
+from app.ui import tasks, theme
 from app.ui.navigation import TABS, Navigation
 from app.ui.page import Page
+from app.ui.starting import LoadingPage
 from app.ui.widgets import Column
 from app.ui.widgets.sheets import clear_overlays, open_sheets
 
 if TYPE_CHECKING:
-    from app.live import Hub
+    from app.live.hub import Hub
+    from app.ui.alarms.watch import Watch
+    from app.ui.settings.choices import Choices
     from storage import Profile, Store
 
 ESCAPE_KEY = 27  # also the back button of a phone
 
 
 class Shell(Column):
-    """The root widget. `store`, `profile` and `hub` are there before any tab is opened."""
+    """The root widget. What it holds of one person is there from `use` on."""
 
     store: "Store"
     profile: "Profile"
     hub: "Hub"
+    choices: "Choices"
 
-    def __init__(self) -> None:
+    def __init__(self, emulator_address: str | None = None) -> None:
         super().__init__(gap=0, fill=True)
+        self.emulator_address = emulator_address
+        self.watch: Watch | None = None
+        self._switching = asyncio.Lock()
         self._stack: list[Page] = []
         self._tabs: dict[str, Page] = {}
         self._stage = Column(gap=0, fill=True)
@@ -42,6 +50,41 @@ class Shell(Column):
     def page(self) -> Page:
         """The page in view."""
         return self._stack[-1]
+
+    async def use(self, profile: "Profile", tab: str = "Monitor") -> None:
+        """Show this person's data and no other's, and connect their sensor or the demo's."""
+        from app.diary.demo import fill_demo
+        from app.live.hub import Hub
+        from app.ui.alarms.watch import Watch
+        from app.ui.settings.choices import Choices
+
+        async with self._switching:
+            self.take_over(LoadingPage("Preparing sample data" if profile.demo else ""))
+            await self.release()
+            try:
+                if profile.demo:
+                    await asyncio.to_thread(fill_demo, self.store, profile)
+            finally:  # without its history, on a full disk say, the demo still has a way out
+                self.profile = profile
+                self.choices = Choices(self.store.profiles.settings(profile.id))
+                self.hub = Hub(self.store, profile, self.emulator_address)
+                self.watch = Watch(self)
+                self._stage.add_widget(self.watch, index=len(self._stage.children))
+                self.open_tab(tab)
+            await (self.hub.connect_emulator() if profile.demo else self.hub.reconnect_last())
+
+    async def release(self) -> None:
+        """Disconnect every sensor and finish writing."""
+        if self.watch:
+            self.watch.stop()
+            self._stage.remove_widget(self.watch)
+            self.watch = None
+            await self.hub.close()
+        await tasks.in_order(lambda: None)
+
+    async def reload(self) -> None:
+        """Begin anew with the store's current profile, as after a restore."""
+        await self.use(await asyncio.to_thread(self.store.profiles.current), "Settings")
 
     def open_tab(self, name: str) -> None:
         """Go to a main screen, closing the pages above the present one."""

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Coroutine
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from kivy.base import ExceptionManager
@@ -10,6 +10,7 @@ from kivy.base import ExceptionManager
 T = TypeVar("T")
 
 running: set[asyncio.Task[Any]] = set()  # asyncio itself holds tasks only weakly
+_writer = ThreadPoolExecutor(1, "writer")
 
 
 def spawn(work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
@@ -40,6 +41,15 @@ def in_background(
                 done(result)
 
     return spawn(wait())
+
+
+def in_order(
+    work: Callable[[], T],
+    done: Callable[[T], object] | None = None,
+    failed: Callable[[Exception], object] | None = None,
+) -> asyncio.Task[None]:
+    """As `in_background`, but after all earlier such work: for writes that must not overtake."""
+    return in_background(work, done, failed, _writer)
 
 
 async def cancel_all() -> None:

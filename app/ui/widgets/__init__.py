@@ -2,13 +2,13 @@
 
 from app.ui.widgets.buttons import Button, IconButton, ListRow, Tappable
 from app.ui.widgets.choices import ChoiceRow, Segmented, SwitchRow
-from app.ui.widgets.fields import TextField
+from app.ui.widgets.fields import TextField, number
 from app.ui.widgets.figure import FigureView
 from app.ui.widgets.files import pick_file, pick_save_path
 from app.ui.widgets.layout import Card, Column, Grid, Row, Scroll, Section, Spacer
 from app.ui.widgets.notices import Badge, EmptyState, Notice, Progress
 from app.ui.widgets.paint import Fill
-from app.ui.widgets.sheets import Sheet, choose, confirm, tell, toast
+from app.ui.widgets.sheets import Sheet, choose, confirm, list_sheet, tell, toast
 from app.ui.widgets.text import Icon, Text, caption
 from app.ui.widgets.wave import Marks, Span, Trace, WaveView
 
@@ -44,6 +44,8 @@ __all__ = [
     "caption",
     "choose",
     "confirm",
+    "list_sheet",
+    "number",
     "pick_file",
     "pick_save_path",
     "tell",

@@ -93,8 +93,7 @@ class Button(Tappable):
         )
         self.fbind("disabled", self._dim)
         if fit:
-            self.size_hint_x = None
-            self.fbind("minimum_width", self.setter("width"))
+            self.fit_width()
 
     def _dim(self, _: Widget, disabled: bool) -> None:
         plain = not disabled or self._colour == theme.CLEAR

@@ -1,7 +1,9 @@
 """Typed input."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
+from kivy.clock import Clock
 from kivy.metrics import dp, sp
 from kivy.uix.textinput import TextInput
 from kivy.uix.widget import Widget
@@ -11,7 +13,17 @@ from app.ui.widgets.layout import Column, Row
 from app.ui.widgets.paint import Fill
 from app.ui.widgets.text import Text, caption, font_for
 
+T = TypeVar("T")
+
 MAX_TYPED_CHARACTERS = 500  # room for a note or a long path; a pasted book would stall the screen
+
+
+def number(text: str) -> float:
+    """A typed number, with either decimal mark."""
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise ValueError("Type a number") from None
 
 
 class _Input(TextInput):
@@ -63,7 +75,8 @@ class TextField(Column):
         self._rim = Fill(self._box, theme.RAISED, theme.CONTROL_RADIUS)
         self._inside = Fill(self._box, theme.RAISED, theme.CONTROL_RADIUS - 2, follow=False)
         self._problem = Text("", theme.CAPTION, theme.DANGER)
-        super().__init__(*([caption(label)] if label else []), self._box, gap=6)
+        self._line = Row(self._box)
+        super().__init__(*([caption(label)] if label else []), self._line, gap=6)
         self._box.bind(pos=self._draw, size=self._draw)
         self.input.bind(focus=self._draw, text=self._changed)
         if on_submit:
@@ -89,6 +102,28 @@ class TextField(Column):
         if message:
             self.add(self._problem)
         self._draw()
+
+    def beside(self, widget: Widget) -> None:
+        """Put a control, such as a choice of unit, at the right of the input."""
+        self._line.add(widget)
+
+    def focus(self) -> None:
+        """Take the keyboard, with the text chosen so that typing replaces it."""
+
+        def take(_: float) -> None:
+            if self.get_root_window():
+                self.input.focus = True
+                self.input.select_all()
+
+        Clock.schedule_once(take)  # the end of the tap that led here would take it away again
+
+    def read(self, parse: Callable[[str], T]) -> T:
+        """The parsed text. A ValueError is shown under the field, and raised on."""
+        try:
+            return parse(self.text)
+        except ValueError as error:
+            self.error = str(error)
+            raise
 
     def _changed(self, _: Widget, text: str) -> None:
         self.error = ""

@@ -1,5 +1,7 @@
 """Containers that take their children as arguments and are as tall as those need."""
 
+from collections.abc import Sequence
+
 from kivy.effects.kinetic import KineticEffect
 from kivy.input import MotionEvent
 from kivy.metrics import dp
@@ -18,6 +20,19 @@ Padding = float | tuple[float, ...]  # all sides, (across, down) or (left, top, 
 TOUCH_SLOP = 10  # a finger that has moved this far is dragging, not tapping
 WHEEL_STEP = 64
 SCROLLED = "scrolled"  # set in a touch's `ud` once it scrolls a page
+
+
+def _replace(holder: Layout, children: Sequence[Widget]) -> None:
+    """Children that keep their place are left alone, and with them a field's focus."""
+    if list(children) == holder.children[::-1]:
+        return
+    for child in [child for child in holder.children if child not in children]:
+        holder.remove_widget(child)
+    for index, child in enumerate(reversed(children)):
+        if holder.children[index : index + 1] != [child]:
+            if child.parent:
+                child.parent.remove_widget(child)
+            holder.add_widget(child, index)
 
 
 class Column(BoxLayout):
@@ -43,11 +58,14 @@ class Column(BoxLayout):
         for child in children:
             self.add_widget(child)
 
+    def fit_width(self) -> None:
+        """Be as wide as the children, which must have widths of their own."""
+        self.size_hint_x = None
+        self.fbind("minimum_width", self.setter("width"))
+
     def replace(self, *children: Widget) -> None:
-        """Hold these children and no others."""
-        if list(children) != self.children[::-1]:
-            self.clear_widgets()
-            self.add(*children)
+        """Hold these children and no others, taking them from wherever they are."""
+        _replace(self, children)
 
 
 class Row(Column):
@@ -59,10 +77,9 @@ class Row(Column):
         super().__init__(*children, gap=gap, padding=padding, fill=fill)
         self.orientation = "horizontal"
 
-    def add(self, *children: Widget) -> None:
-        for child in children:
-            child.pos_hint = child.pos_hint or {"center_y": 0.5}
-        super().add(*children)
+    def add_widget(self, child: Widget, index: int = 0) -> None:
+        child.pos_hint = child.pos_hint or {"center_y": 0.5}
+        super().add_widget(child, index)
 
 
 class Spacer(Widget):
@@ -106,6 +123,9 @@ class Grid(Layout):
             self.fbind(name, self._trigger_layout)
         for child in children:
             self.add_widget(child)
+
+    def replace(self, *children: Widget) -> None:
+        _replace(self, children)
 
     def do_layout(self, *_: object) -> None:
         fitting = int((self.width + self._gap) // (self._min_width + self._gap))

@@ -59,8 +59,7 @@ class Badge(Row):
         self._label = Text("", theme.SMALL, fit=True)
         super().__init__(self._label, padding=(8, 4))
         self._background = Fill(self, theme.CLEAR, 10)
-        self.size_hint_x = None
-        self.fbind("minimum_width", self.setter("width"))
+        self.fit_width()
         self.show(text, colour)
 
     def show(self, text: str, colour: str) -> None:
@@ -78,8 +77,9 @@ class Progress(Widget):
         self._bar = Fill(self, theme.ACCENT, 3, follow=False)
         self._drawn: tuple[float, ...] = ()
         Clock.schedule_interval(self._draw, 1 / 30)  # held weakly, so it ends with the widget
+        self.bind(pos=self._draw, size=self._draw)
 
-    def _draw(self, _: float) -> None:
+    def _draw(self, *_: object) -> None:
         if self.get_root_window() is None:
             return
         if self.fraction is None:

@@ -115,17 +115,23 @@ def confirm(
     return sheet.open()
 
 
+def list_sheet(title: str, *rows: Widget) -> Sheet:
+    """Open a sheet of list rows, which bring their own margins."""
+    sheet = Sheet(title, *rows)
+    sheet.body.padding, sheet.body.spacing = 0, 0
+    return sheet.open()
+
+
 def choose(
     title: str, options: Mapping[T, str], on_pick: Callable[[T], object], chosen: T | None = None
 ) -> Sheet:
     """Offer a list of options, given as value → label."""
-    sheet = Sheet(title)
-    sheet.body.padding, sheet.body.spacing = 0, 0
+    sheet = list_sheet(title)
     for option, label in options.items():
         mark = Icon("check", theme.ACCENT if option == chosen else theme.CLEAR)
         pick = partial(_closing, sheet, partial(on_pick, option))
         sheet.body.add(ListRow(label, trailing=mark, on_tap=pick))
-    return sheet.open()
+    return sheet
 
 
 class Toast(Row):

@@ -42,6 +42,7 @@ class Text(Label):
         one_line: bool = False,
         fit: bool = False,
     ) -> None:
+        self._style, self._fit = style, fit
         super().__init__(
             font_size=sp(style.size),
             bold=style.bold,
@@ -53,15 +54,14 @@ class Text(Label):
             size_hint=(None if fit else 1, None),
             height=0,
         )
-        self._style = style
-        self._fit = fit
+        self.width = 0 if fit else self.width
         self.text = text
 
-    def on_text(self, _: Label, text: str) -> None:
-        drawable = _UNDRAWABLE.sub("\ufffd", text[:MAX_SHOWN_CHARACTERS])
+    def texture_update(self, *_: object) -> None:
+        drawable = _UNDRAWABLE.sub("\ufffd", str(self.text)[:MAX_SHOWN_CHARACTERS])
         self.font_name = font_for(drawable, self._style)
-        if drawable != text:
-            self.text = drawable
+        self._label.text = drawable
+        super().texture_update()
 
     def on_width(self, _: Label, width: float) -> None:
         if not self._fit:

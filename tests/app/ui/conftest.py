@@ -5,9 +5,17 @@ from tests.app.ui.driver import Driver
 
 
 @pytest.fixture
+async def unstarted(tmp_path):
+    """The window before its store is opened."""
+    async with Driver(tmp_path) as driver:
+        yield driver
+
+
+@pytest.fixture
 async def ui(tmp_path):
-    """The window on an empty store with one profile, and no page open yet."""
-    with Store.open() as store:
-        async with Driver(tmp_path) as driver:
-            driver.shell.store, driver.shell.profile = store, store.profiles.current()
-            yield driver
+    """The window on an empty store with one profile, showing the Monitor."""
+    async with Driver(tmp_path) as driver:
+        driver.shell.store = store = Store.open()
+        await driver.shell.use(store.profiles.current())
+        await driver.settle()
+        yield driver

@@ -3,7 +3,9 @@
 import asyncio
 import os
 import time
+from contextlib import nullcontext
 from pathlib import Path
+from unittest.mock import patch
 
 os.environ.setdefault("SDL_VIDEODRIVER", "offscreen")
 os.environ.setdefault("SDL_AUDIODRIVER", "dummy")
@@ -12,9 +14,11 @@ os.environ.setdefault("KCFG_GRAPHICS_WIDTH", "1280")
 os.environ.setdefault("KCFG_GRAPHICS_HEIGHT", "844")
 os.environ.setdefault("KCFG_GRAPHICS_MAXFPS", "0")
 
+import ble
 from app.ui import tasks, theme
 
 # isort: split
+from bleak.exc import BleakBluetoothNotAvailableError, BleakBluetoothNotAvailableReason
 from kivy.base import EventLoop, ExceptionManager, runTouchApp
 from kivy.clock import Clock
 from kivy.core.window import Window
@@ -24,11 +28,13 @@ from kivy.lang import Builder
 from kivy.uix.textinput import TextInput
 from PIL import Image
 
+from app.ui import startup
 from app.ui.faults import Faults
 from app.ui.shell import Shell
 from app.ui.widgets import Scroll, Tappable, Text, TextField
 from app.ui.widgets.files import FilePicker
 from app.ui.widgets.sheets import Toast, open_sheets
+from ble.adapter import Backend
 
 DESKTOP_SIZE = (1280, 800)
 PATIENCE_S = 60
@@ -52,16 +58,28 @@ class Touch(MotionEvent):
             ExceptionManager.handle_exception(error)
 
 
+class NoAdapter:
+    def __init__(self, *_, **__):
+        reason = BleakBluetoothNotAvailableReason.NO_BLUETOOTH
+        raise BleakBluetoothNotAvailableError("No adapter", reason)
+
+
 class Driver:
-    """`async with Driver(folder) as ui`: the window, with file pickers confined to `folder`."""
+    """`async with Driver(folder) as ui`: the window, before its store is opened.
+
+    File pickers are confined to `folder`, and the machine's own Bluetooth is never touched.
+    """
 
     def __init__(self, folder):
         self.folder = Path(folder)
+        self.radio = ble.Radio(Backend(NoAdapter, None))  # set it before the first scan
+        self._patch = patch("app.live.hub.open_radio", lambda _: nullcontext(self.radio))
 
     async def __aenter__(self):
         if EventLoop.status != "started":
             runTouchApp(embedded=True)
         FilePicker.top_folder, FilePicker.last_folder = self.folder, None
+        self._patch.start()
         self.faults = Faults()
         ExceptionManager.add_handler(self.faults)
         self.shell = Shell()
@@ -71,9 +89,9 @@ class Driver:
 
     async def __aexit__(self, kind, *_):
         try:
-            self.shell.clear()
-            await tasks.cancel_all()
+            await startup.finish(self.shell)
         finally:
+            self._patch.stop()
             Window.remove_widget(self.shell)
             ExceptionManager.remove_handler(self.faults)
         if kind is None:
@@ -94,6 +112,20 @@ class Driver:
     @property
     def page(self):
         return self.shell.page
+
+    async def start(self, demo=False, name=None):
+        """Start as the app does, on the store in DICROTE_HOME."""
+        await startup.start(self.shell, demo, name)
+        await self.frames()
+
+    async def connect(self, family="dicrote", speed=1.0, **settings):
+        """Connect an emulated device, and return its emulator and session."""
+        from device_emulator import Emulator, ModelSettings
+
+        emulator = Emulator(families=(family,), settings=ModelSettings(**settings), speed=speed)
+        session = await self.hub.connect_emulator(emulator)
+        await self.until(lambda: session.status.state is not ble.LinkState.CONNECTING)
+        return emulator, session
 
     async def open(self, page):
         """Push a page, or go to the tab of this name."""
@@ -168,13 +200,13 @@ class Driver:
             (w, w.text if isinstance(w, Text) else getattr(w, "name", "")) for w in self.widgets()
         ]
         matches = [(w, words) for w, words in labelled if text in words]
-        matches.sort(key=lambda match: (match[1] != text, not _around(match[0], Tappable)))
+        matches.sort(key=lambda match: (match[1] != text, not holders(match[0], Tappable)))
         return matches[0][0] if matches else None
 
     async def reveal(self, widget):
         """Scroll a widget into view and return its centre in the window."""
         await self.frames(2)
-        for scroll in _around(widget.parent, Scroll):
+        for scroll in holders(widget.parent, Scroll):
             if scroll.hidden_height:
                 scroll.scroll_to(widget, animate=False)
                 await self.frames(2)
@@ -185,7 +217,7 @@ class Driver:
         widget = await self.until(lambda: self.find(target)) if isinstance(target, str) else target
         place = await self.reveal(widget)
         for toast in self.widgets(Toast):
-            if toast.collide_point(*place) and not _around(widget, Toast):
+            if toast.collide_point(*place) and not holders(widget, Toast):
                 toast.close()
         await self.tap_at(*place)
 
@@ -248,7 +280,7 @@ class Driver:
         return image
 
 
-def _around(widget, kind):
+def holders(widget, kind):
     """The widget and those that hold it, as far as they are of this kind."""
     found = []
     while widget is not None and widget is not Window:

@@ -1,0 +1,28 @@
+"""How each priority of alarm looks and sounds, after the standard for bedside monitors."""
+
+from typing import NamedTuple
+
+from app.live.alarms import Priority
+from app.ui import theme
+from app.ui.alarms import sound
+
+SOUND_KEY = "alarm_sound"  # in a profile's settings
+BEEP_KEY = "pulse_beep"
+
+
+class Look(NamedTuple):
+    colour: str
+    icon: str
+    flash_hz: float
+    tone: sound.Tone
+    repeat_s: float
+
+    def is_lit(self, time_s: float) -> bool:
+        return time_s * self.flash_hz % 1 < 0.5
+
+
+LOOKS = {
+    Priority.HIGH: Look(theme.DANGER, "alert-octagon", 2.0, sound.HIGH, 7.0),
+    Priority.MEDIUM: Look(theme.WARNING, "alert", 0.6, sound.MEDIUM, 12.0),
+    Priority.TECHNICAL: Look(theme.TECHNICAL, "access-point-off", 0.0, sound.TECHNICAL, 20.0),
+}

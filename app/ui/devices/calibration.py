@@ -1,0 +1,179 @@
+"""Fitting a sensor's SpO2 to a reference oximeter."""
+
+from functools import partial
+from pathlib import Path
+
+from app.live.calibrator import Calibrator
+from app.live.session import Session
+from app.ui import tasks, theme
+from app.ui.page import Page
+from app.ui.widgets import (
+    Button,
+    Card,
+    Column,
+    IconButton,
+    ListRow,
+    Notice,
+    Row,
+    Section,
+    Text,
+    TextField,
+    caption,
+    confirm,
+    number,
+    pick_file,
+    tell,
+    toast,
+)
+from app.ui.wording import DASH, line_text
+from ppg import Calibration
+from ppg.calibration import FEWEST_PAIRS, NARROWEST_SPAN_PCT, CalibrationFit
+from storage.formats import FormatError
+
+MOST_LISTED = 20  # a file may bring thousands of pairs
+
+
+class CalibrationPage(Page):
+    title = "Calibrate SpO2"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._calibrator = session, Calibrator(session)
+
+    def build(self) -> None:
+        self._ratio = Text(DASH, theme.NUMBER, theme.LIVE, fit=True)
+        self._ratio_note = caption()
+        self._reference = TextField(
+            "Reference SpO2", unit="%", numeric=True, on_submit=self._add_typed
+        )
+        self._reference.beside(Button("Add pair", self._add_typed, fit=True))
+        self._others: list[Session] | None = None
+        self._sources = Section("Or take the reference")
+        self._result = Column()
+        self.body.add(
+            caption(
+                "Wear a trusted oximeter on another finger of the same hand and keep still. "
+                "When both are steady, add what it shows. Never lower your oxygen on purpose."
+            ),
+            Card(Row(self._ratio, self._ratio_note), self._reference),
+            self._sources,
+            self._result,
+        )
+        self._show_result()
+        self.every(0.5, self._update)
+
+    def _update(self) -> None:
+        self._calibrator.watch()
+        ratio_r, spo2 = self._calibrator.ratio_r, self._session.values().get("spo2")
+        self._ratio.text = DASH if ratio_r is None else f"{ratio_r:.3f}"
+        reason = spo2.reason if spo2 and ratio_r is None else None
+        self._ratio_note.text = reason or f"Ratio R of {self._session.name}"
+        others = [s for s in self.hub.sessions if s is not self._session and "spo2" in s.values()]
+        if others != self._others:
+            self._others = others
+            choose = partial(pick_file, "Pairs of R and SpO2", self._add_file)
+            self._sources.card.replace(
+                *(
+                    ListRow(
+                        f"From {other.name}",
+                        "Adds a pair with its SpO2 now",
+                        icon="bluetooth",
+                        on_tap=partial(self._add_from, other),
+                    )
+                    for other in others
+                ),
+                ListRow(
+                    "From a file",
+                    "Columns of ratio R and reference SpO2",
+                    icon="file-outline",
+                    on_tap=choose,
+                ),
+            )
+
+    def _add_typed(self) -> None:
+        try:
+            self._reference.read(lambda text: self._calibrator.add(number(text)))
+        except ValueError:
+            return
+        self._reference.text = ""
+        self._show_result()
+
+    def _add_from(self, reference: Session) -> None:
+        try:
+            self._calibrator.add_from(reference)
+        except ValueError as error:
+            toast(str(error))
+        self._show_result()
+
+    def _add_file(self, path: Path) -> None:
+        def refused(error: Exception) -> None:
+            if not isinstance(error, FormatError | ValueError):
+                raise error
+            tell("This file cannot be used", str(error))
+
+        add = partial(self._calibrator.add_file, path)
+        self.in_background(add, lambda _: self._show_result(), refused)
+
+    def _show_result(self) -> None:
+        pairs, fit = self._calibrator.pairs, None
+        self._result.clear_widgets()
+        if len(pairs) < FEWEST_PAIRS:
+            so_far = f"{len(pairs)} of at least {FEWEST_PAIRS} pairs so far."
+            self._result.add(Notice(so_far, theme.ACCENT, "information-outline"))
+        else:
+            try:
+                fit = self._calibrator.fit()
+                self._result.add(self._fit_card(fit))
+            except ValueError as error:
+                self._result.add(Notice(str(error)))
+        if pairs:
+            rows = [self._pair_row(pair, fit) for pair in pairs[::-1][:MOST_LISTED]]
+            clear = Button("Remove all pairs", partial(self._remove, None), "text")
+            self._result.add(Section(f"Pairs: {len(pairs)}", *rows, clear))
+        if self._session.setup.pulse.calibration.calibrated:
+            message = "SpO2 will use the textbook line again, and be marked uncalibrated."
+            ask = partial(
+                confirm, "Drop the calibration?", message, "Drop", partial(self._keep, None)
+            )
+            self._result.add(Button("Drop the saved calibration", ask, "danger"))
+
+    def _fit_card(self, fit: CalibrationFit) -> Card:
+        card = Card(
+            Text(line_text(fit.calibration), theme.HEADING),
+            Text(f"Residual {fit.residual_pct:.1f} points over {fit.pair_count} pairs"),
+            gap=8,
+        )
+        if fit.offset_only:
+            card.add(
+                caption(
+                    "Only the offset is fitted: a slope needs steady pairs "
+                    f"that span {NARROWEST_SPAN_PCT:g} points."
+                )
+            )
+        card.add(Button("Save with this device", partial(self._keep, fit.calibration)))
+        return card
+
+    def _pair_row(self, pair: tuple[float, float], fit: CalibrationFit | None) -> ListRow:
+        ratio_r, reference_pct = pair
+        miss = (
+            f"The line is off by {fit.calibration.spo2_pct(ratio_r) - reference_pct:+z.1f}"
+            if fit
+            else ""
+        )
+        remove = IconButton("close", "Remove pair", partial(self._remove, pair), theme.MUTED)
+        return ListRow(f"{reference_pct:g} % at R {ratio_r:.3f}", miss, trailing=remove)
+
+    def _remove(self, pair: tuple[float, float] | None) -> None:
+        if pair is None:
+            self._calibrator.pairs.clear()
+        else:
+            self._calibrator.pairs.remove(pair)
+        self._show_result()
+
+    def _keep(self, calibration: Calibration | None) -> None:
+        async def keep() -> None:
+            await self.hub.set_calibration(self._session, calibration)
+            toast("Calibration saved" if calibration else "Calibration dropped")
+
+        tasks.spawn(keep())
+        self.shell.pop()

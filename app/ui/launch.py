@@ -1,0 +1,55 @@
+"""Opens the window and runs Kivy on asyncio until it is closed."""
+
+import asyncio
+import os
+import sys
+
+from kivy.base import EventLoop, ExceptionManager, async_runTouchApp
+from kivy.config import Config
+
+NO_WINDOW = (
+    "dicrote: cannot open a window: there is no display, or it has no OpenGL. "
+    "`dicrote record` and the other commands work without one."
+)
+
+
+def launch(demo: bool, profile: str | None, emulator_address: str | None) -> int:
+    if not _open_window():
+        print(NO_WINDOW, file=sys.stderr)
+        return 1
+    asyncio.run(_show(demo, profile, emulator_address))
+    return 0
+
+
+def _open_window() -> bool:
+    displays = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
+    if sys.platform == "linux" and not any(map(os.environ.get, displays)):
+        return False  # SDL would fall back on a window that nobody can see
+    Config.remove_option("input", "%(name)s")  # on Linux it reads a touchpad as a touch screen
+    from kivy.core.window import Window
+
+    if Window is None:
+        return False
+    Window.set_title("Dicrote")
+    Window.softinput_mode = "below_target"
+    return True
+
+
+async def _show(demo: bool, profile: str | None, emulator_address: str | None) -> None:
+    from app.ui import startup, tasks
+    from app.ui.faults import Faults
+    from app.ui.shell import Shell
+    from app.ui.starting import LoadingPage
+
+    def begin(*_: object) -> None:
+        EventLoop.window.unbind(on_flip=begin)
+        tasks.spawn(startup.start(shell, demo, profile))
+
+    ExceptionManager.add_handler(Faults())
+    shell = Shell(emulator_address)
+    shell.take_over(LoadingPage())
+    EventLoop.window.bind(on_flip=begin)  # loading would hold up the first frame
+    try:
+        await async_runTouchApp(shell, async_lib="asyncio")
+    finally:
+        await startup.finish(shell)

@@ -1,0 +1,127 @@
+"""The live waves: a strip for each channel that the devices have, those of a stream in step."""
+
+from itertools import groupby
+
+import numpy as np
+from kivy.clock import Clock
+from kivy.metrics import dp
+
+from app.live import shown
+from app.live.feed import Feed
+from app.live.session import Session
+from app.ui import points, theme
+from app.ui.monitor.playhead import MOST_BEHIND_S, Playhead
+from app.ui.widgets import Badge, Card, Column, Marks, Row, Span, Text, Trace, WaveView
+from dsp.arrays import true_runs
+from ppg import Quality
+
+FETCH_S = 0.15  # filtering a view is the dear part, and the playhead covers the wait
+DP_PER_S = 66  # about five beats across a phone
+LONGEST_S = 12
+BELT_S = 30  # a breath is slow
+_QUALITIES = {
+    Quality.EXCELLENT: theme.LIVE,
+    Quality.ACCEPTABLE: theme.WARNING,
+    Quality.UNFIT: theme.TECHNICAL,
+}
+# kind: (height, colours of its lines, points)
+_KINDS = {
+    "pulse": (132, (theme.LIVE,), points.PULSE_POINTS),
+    "ecg": (100, (theme.WARNING,), points.ECG_POINTS),
+    "cleaned ecg": (100, (theme.WARNING,), points.ECG_POINTS),
+    "belt": (64, (theme.TECHNICAL,), ()),
+    "acceleration": (64, (theme.ACCENT, theme.ORANGE, theme.VIOLET), ()),
+    "other": (80, theme.SERIES, ()),
+}
+
+
+class Strip(Column):
+    """One wave under its name; the three axes of acceleration share a strip."""
+
+    def __init__(self, traces: list[shown.Trace]) -> None:
+        self.kind, self._traces = traces[0].kind, traces
+        self.least_height, self._colours, self._points = _KINDS[self.kind]
+        self.badge = Badge("")
+        self.view = WaveView(self.least_height)
+        self.waves: list[shown.Wave] = []
+        self._marks: list[Marks] = []
+        self._spans: list[Span] = []
+        name = traces[0].label + "".join(f", {trace.label[-1]}" for trace in traces[1:])
+        super().__init__(Row(Text(name, theme.CAPTION, theme.MUTED), self.badge), self.view, gap=2)
+        if self.kind == "pulse":
+            self.add(points.legend(self._points))
+
+    @property
+    def seconds(self) -> float:
+        across_s: float = min(self.view.width / dp(DP_PER_S), LONGEST_S)
+        return BELT_S if self.kind == "belt" else across_s
+
+    def fetch(self, stage: str) -> None:
+        self.waves = [trace.view(self.seconds + MOST_BEHIND_S, stage) for trace in self._traces]
+        first = self.waves[0]
+        self._marks = [] if first.points is None else points.marks(first.points, self._points)
+        runs = [] if first.reconstructed is None else true_runs(first.reconstructed)
+        edges_s = first.start_s + np.reshape(runs, (-1, 2)) / first.rate_hz
+        self._spans = [Span(start_s, end_s, theme.VIOLET) for start_s, end_s in edges_s]
+
+    def draw(self, end_s: float, trusted: bool) -> None:
+        width = 2.0 if self.kind in ("pulse", "belt") else 1.4
+        lines = [
+            Trace(w.values, w.rate_hz, w.start_s, colour if trusted else theme.FAINT, width)
+            for w, colour in zip(self.waves, self._colours, strict=False)
+        ]
+        self.view.show(lines, end_s - self.seconds, end_s, self._marks, self._spans, ease=True)
+
+    def blank(self) -> None:
+        self.waves = []
+        self.view.show([], 0, 1)
+
+
+class FeedCard(Card):
+    """The strips of one stream."""
+
+    def __init__(self, session: Session, feed: Feed) -> None:
+        super().__init__(gap=8, padding=(theme.GAP, theme.GAP))
+        self.strips: list[Strip] = []
+        self._session, self._feed = session, feed
+        self._traces: list[shown.Trace] = []
+        self._playhead = Playhead()
+        self._fetched_s, self._drawn_s = -FETCH_S, Clock.get_time()
+
+    def update(self, stage: str) -> None:
+        now_s = Clock.get_time()
+        if now_s - self._fetched_s >= FETCH_S:
+            self._fetched_s = now_s
+            self._fetch(stage)
+        elapsed_s, self._drawn_s = now_s - self._drawn_s, now_s
+        if ends_s := [wave.end_s for strip in self.strips for wave in strip.waves]:
+            end_s = self._playhead.advance(min(ends_s), elapsed_s)
+            pulse = self._feed.pulse
+            unfit = pulse is not None and pulse.reading.heart_rate_bpm is None
+            for strip in self.strips:
+                strip.draw(end_s, trusted=not (unfit and strip.kind == "pulse"))
+
+    def _fetch(self, stage: str) -> None:
+        if (traces := self._feed.traces()) != self._traces:
+            self._traces = traces
+            groups = groupby(traces, lambda t: t.kind if t.kind == "acceleration" else t.label)
+            self.strips = [Strip(list(group)) for _, group in groups]
+            self.replace(*self.strips)
+        fresh = self._session.is_fresh(self._feed)
+        for strip in self.strips:
+            if fresh:
+                strip.fetch(stage)
+            elif strip.waves:
+                strip.blank()
+            self._label(strip, fresh)
+
+    def _label(self, strip: Strip, fresh: bool) -> None:
+        if not fresh:
+            strip.badge.show("No signal", theme.TECHNICAL)
+        elif strip.kind == "pulse" and self._feed.pulse:
+            reading = self._feed.pulse.reading
+            words = f"{reading.quality.capitalize()} signal"
+            strip.badge.show(words, _QUALITIES[reading.quality])
+        else:
+            cleaned = strip.kind == "cleaned ecg"
+            strip.badge.show("Shaded: reconstructed" if cleaned else "", theme.VIOLET)

@@ -1,0 +1,83 @@
+"""The Monitor's numbers: live ones green, entered ones white, and a dash with its reason."""
+
+from collections.abc import Callable
+
+from kivy.metrics import dp
+
+from app.diary import Preferences, Topic, entry_number, when_text
+from app.live.shown import Shown
+from app.ui import theme
+from app.ui.monitor.meanings import MARKS, MEANINGS
+from app.ui.widgets import Column, Icon, Row, Tappable, Text, tell
+from app.ui.wording import DASH
+from storage import Entry
+from storage.quantities import QUANTITIES
+
+
+class Tile(Tappable):
+    """Its height never changes, so nothing jumps as values come and go."""
+
+    def __init__(self, topic: Topic, on_tap: Callable[[], object], large: bool = False) -> None:
+        self.name = topic.label
+        self.icon = Icon(topic.icon, size=16)
+        self.number = Text(DASH, theme.DISPLAY if large else theme.NUMBER, fit=True)
+        self.unit = Text("", theme.CAPTION if large else theme.SMALL, theme.MUTED)
+        self.note = Text("", theme.CAPTION, theme.MUTED, one_line=True) if large else self.unit
+        self.unit.max_lines = 2
+        head = Row(self.icon, Text(topic.label, theme.CAPTION, theme.MUTED, one_line=True), gap=6)
+        face = Column(head, Row(self.number, self.unit, gap=8), gap=0 if large else theme.TIGHT)
+        if large:
+            face.add(Row(self.note, fill=True))
+            face.children[0].size_hint_y, face.children[0].height = None, dp(16)
+        super().__init__(
+            face, on_tap=on_tap, colour=theme.SURFACE, radius=theme.RADIUS, padding=(theme.GAP, 10)
+        )
+
+    def write(self, number: str | None, colour: str, unit: str, note: str) -> None:
+        self.number.text = number or DASH
+        self.number.color = colour if number else theme.FAINT
+        unit = unit if number else ""
+        if self.note is self.unit:
+            self.unit.text = "\n".join(filter(None, (unit, note)))
+        else:
+            self.unit.text, self.note.text = unit, note
+
+
+class LiveTile(Tile):
+    """A tap tells where the value comes from, or the whole reason for none."""
+
+    def __init__(self, topic: Topic, large: bool = False) -> None:
+        super().__init__(topic, self._explain, large)
+        self._topic, self._shown = topic, Shown(None)
+
+    def show(self, shown: Shown, alarm_colour: str | None = None) -> None:
+        self._shown = shown
+        unit = QUANTITIES[self._topic.key].units[0]
+        mark = shown.mark or ""
+        if shown.value is None:
+            self.write(None, theme.FAINT, unit.symbol, shown.reason or "")
+        else:
+            colour = alarm_colour or theme.LIVE
+            self.write(unit.format(shown.value), colour, unit.symbol, mark[:1].upper() + mark[1:])
+        self.icon.show("bell-ring" if alarm_colour else self._topic.icon)
+        self.icon.color = alarm_colour or theme.MUTED
+
+    def _explain(self) -> None:
+        shown = self._shown
+        now = f"No value: {shown.reason}." if shown.value is None else f"From {shown.source}."
+        lines = (MEANINGS.get(self._topic.key), now, MARKS.get(shown.mark or ""))
+        tell(self._topic.label, "\n\n".join(filter(None, lines)))
+
+
+def entered_tile(
+    topic: Topic, entry: Entry | None, preferences: Preferences, on_tap: Callable[[], object]
+) -> Tile:
+    tile = Tile(topic, on_tap)
+    if entry:
+        number, unit = entry_number(entry, preferences)
+        tile.write(number, theme.ENTERED, unit, "")
+    else:
+        tile.write(None, theme.ENTERED, "", "")
+    when = when_text(entry.time) if entry else "Tap to add"
+    tile.children[0].add(Text(when, theme.SMALL, theme.MUTED, one_line=True))
+    return tile

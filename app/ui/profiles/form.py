@@ -1,0 +1,80 @@
+"""The facts about a person. Each may be left out."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date, datetime
+
+from app.diary import Preferences, parse_day
+from app.ui import tasks
+from app.ui.widgets import Column, Segmented, TextField, caption
+from storage import Entry, Profile, Store
+from storage.quantities import QUANTITIES
+
+_SEXES = {"female": "Female", "male": "Male", None: "Not given"}
+_HEIGHT = QUANTITIES["height"]
+
+
+class ProfileForm(Column):
+    """Changes `profile`, or adds one if there is none."""
+
+    def __init__(self, store: Store, profile: Profile | None = None) -> None:
+        self._store, self._profile = store, profile
+        preferences = Preferences.load(store, profile.id) if profile else Preferences()
+        unit = preferences.unit("height")
+        height = store.diary.latest(profile.id, "height") if profile else None
+        self._height_before = (unit.format(height.values["height"]) if height else "", unit.symbol)
+        born = profile.birth_date if profile else None
+        self._name = TextField("Name", profile.name if profile else "")
+        self._sex = Segmented(_SEXES, profile.sex if profile else None)
+        self._born = TextField("Birth date", born.isoformat() if born else "", hint="1980-03-31")
+        self._height = TextField("Height", self._height_before[0], numeric=True)
+        self._unit = Segmented({"cm": "cm", "in": "in"}, unit.symbol)
+        self._height.beside(self._unit)
+        self._saving = False
+        sex = Column(caption("Sex"), self._sex, gap=2)
+        super().__init__(self._name, sex, self._born, self._height)
+
+    def save(self, done: Callable[[Profile], object]) -> None:
+        """Store it and call `done`, or show what is wrong."""
+        symbol = self._unit.value
+        try:
+            born = self._born.read(_birth_date)
+            height_cm = self._height.read(
+                lambda text: _HEIGHT.parse(text, symbol) if text.strip() else None
+            )
+        except ValueError:
+            return
+        if (self._height.text, symbol) == self._height_before:
+            height_cm = None
+        name, sex, store = self._name.text, self._sex.value, self._store
+
+        def write() -> Profile:
+            if self._profile:
+                changed = replace(self._profile, name=name, sex=sex, birth_date=born)
+                self._profile = store.profiles.update(changed)
+            else:
+                self._profile = store.profiles.add(name, sex, born)
+            profile_id = self._profile.id
+            Preferences.load(store, profile_id).with_unit("height", symbol).save(store, profile_id)
+            if height_cm is not None:
+                store.diary.add(
+                    profile_id, Entry(datetime.now().astimezone(), {"height": height_cm})
+                )
+            return self._profile
+
+        if not self._saving:
+            self._saving = True
+            tasks.in_order(write, done, self._refused)
+
+    def _refused(self, error: Exception) -> None:
+        self._saving = False
+        if not isinstance(error, ValueError):
+            raise error
+        self._name.error = str(error)
+
+
+def _birth_date(text: str) -> date | None:
+    born = parse_day(text) if text.strip() else None
+    if born and born > date.today():
+        raise ValueError("A birth date cannot be in the future")
+    return born

@@ -1,0 +1,84 @@
+"""The list of profiles: switch, add, edit, delete."""
+
+import asyncio
+from functools import partial
+
+from app.ui import tasks, theme
+from app.ui.page import Page
+from app.ui.profiles.form import ProfileForm
+from app.ui.profiles.switching import open_demo, open_profile
+from app.ui.profiles.welcome import WelcomePage
+from app.ui.starting import LoadingPage
+from app.ui.widgets import Button, Card, IconButton, ListRow, Sheet, confirm, toast
+from app.ui.widgets.sheets import clear_overlays
+from storage import Profile
+
+
+class ProfilesPage(Page):
+    title = "Profiles"
+
+    def on_show(self) -> None:
+        self.in_background(self.store.profiles.all, self._list)
+
+    def _list(self, profiles: list[Profile]) -> None:
+        self.body.replace(
+            Card(*map(self._row, profiles), gap=0, padding=(0, theme.TIGHT)),
+            Button("Add a profile", partial(self._edit, None), "tonal", icon="plus"),
+        )
+        if not any(profile.demo for profile in profiles):
+            self.body.add(Button("Try the demo", partial(open_demo, self.shell), "text"))
+
+    def _row(self, profile: Profile) -> ListRow:
+        in_use = profile.id == self.profile.id
+        facts = ["In use"] * in_use + ["Sample data"] * profile.demo
+        if profile.birth_date:
+            facts.append(f"Born {profile.birth_date.year}")
+        edit = partial(self._edit, profile)
+        return ListRow(
+            profile.name,
+            " · ".join(facts),
+            icon="check-circle" if in_use else "account-circle-outline",
+            colour=theme.ACCENT if in_use else theme.MUTED,
+            trailing=IconButton("pencil-outline", f"Edit {profile.name}", edit, theme.MUTED),
+            on_tap=edit if in_use else partial(open_profile, self.shell, profile),
+        )
+
+    def _edit(self, profile: Profile | None) -> None:
+        def saved(kept: Profile) -> None:
+            sheet.close()
+            if kept.id == self.profile.id:
+                self.shell.profile = kept
+                tasks.spawn(self.hub.reload_settings())  # the stiffness index needs the height
+            self.on_show()
+
+        form = ProfileForm(self.store, profile)
+        buttons = [Button("Save", partial(form.save, saved))]
+        if profile:
+            buttons.insert(0, Button("Delete", partial(self._ask_to_delete, profile), "danger"))
+        sheet = Sheet("Edit profile" if profile else "New profile", form, buttons=buttons).open()
+
+    def _ask_to_delete(self, profile: Profile) -> None:
+        confirm(
+            f"Delete {profile.name}?",
+            "Their diary, recordings, alarms and settings are erased. This cannot be undone.",
+            "Delete everything",
+            lambda: tasks.spawn(self._delete(profile)),
+        )
+
+    async def _delete(self, profile: Profile) -> None:
+        shell, profiles = self.shell, self.store.profiles
+        if profile.id != self.profile.id:
+            clear_overlays()
+            await asyncio.to_thread(profiles.delete, profile.id)
+            self.on_show()
+        else:
+            shell.take_over(LoadingPage("Deleting"))
+            await shell.release()
+            try:
+                await asyncio.to_thread(profiles.delete, profile.id)
+            finally:
+                if all(each.demo for each in profiles.all()):
+                    shell.take_over(WelcomePage())
+                else:
+                    await shell.reload()
+        toast(f"Deleted {profile.name}")

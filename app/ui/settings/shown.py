@@ -1,0 +1,51 @@
+"""Units, and which quantities and periods the screens show."""
+
+from collections.abc import Callable
+from functools import partial
+
+from app.diary import TOPICS, UNIT_CHOICES, Preferences
+from app.ui import tasks, theme
+from app.ui.page import Page
+from app.ui.widgets import Row, Section, Segmented, SwitchRow, Text
+from storage import Span
+from storage.quantities import QUANTITIES
+
+
+def _change(page: Page, changed: Callable[[Preferences], Preferences]) -> None:
+    store, profile_id = page.store, page.profile.id
+    tasks.in_order(lambda: changed(Preferences.load(store, profile_id)).save(store, profile_id))
+
+
+def unit_rows(page: Page) -> list[Row]:
+    """A row for each quantity that has more than one unit."""
+
+    def pick(name: str, symbol: str) -> None:
+        _change(page, lambda preferences: preferences.with_unit(name, symbol))
+
+    preferences = Preferences.load(page.store, page.profile.id)
+    return [
+        Row(
+            Text(QUANTITIES[name].label),
+            Segmented({s: s for s in symbols}, preferences.unit(name).symbol, partial(pick, name)),
+            padding=(theme.MARGIN, 0),
+        )
+        for name, symbols in UNIT_CHOICES.items()
+    ]
+
+
+class ShownPage(Page):
+    title = "Quantities and periods"
+
+    def build(self) -> None:
+        preferences = Preferences.load(self.store, self.profile.id)
+
+        def row(key: str, label: str, icon: str | None = None) -> SwitchRow:
+            return SwitchRow(label, preferences.shows(key), partial(self._show, key), icon=icon)
+
+        self.body.add(Section("Periods in Statistics", *(row(s, s.capitalize()) for s in Span)))
+        for title, manual in (("From a sensor", False), ("From the diary", True)):
+            topics = (topic for topic in TOPICS.values() if topic.manual == manual)
+            self.body.add(Section(title, *(row(t.key, t.label, t.icon) for t in topics)))
+
+    def _show(self, key: str, shown: bool) -> None:
+        _change(self, lambda preferences: preferences.with_shown(key, shown))

@@ -1,0 +1,86 @@
+"""Seeded random taps, drags and text. Any fault of the program is raised by the driver."""
+
+import random
+from collections import Counter
+
+from app.ui import theme
+from app.ui.navigation import TABS, Navigation
+from app.ui.widgets import FigureView, Tappable, TextField, WaveView
+from tests.app.ui.driver import DESKTOP_SIZE, KEYS, holders
+
+ODD_NAME = 'Жанна "O\'Hara" [b]$x$ =1+1'
+TEXTS = (
+    *("", " ", "0", "-1", "7", "70,5", "95", "120", "1e309", "nan", "9" * 40, "²", "٣"),
+    *("1980-02-29", "31.02.2020", "0001-01-01", "9999-12-31", "25:61", "12:30"),
+    *("HELP", "STOP", "START", "RATE 250", "ff 00 1", "red, ir", "a.csv", "x" * 600),
+    *(ODD_NAME, "%s {0} \\", "'; DROP TABLE x;--", "😀→", "$\\frac$", "a\tb"),
+)
+
+
+class Monkey:
+    """Prefers what it has tried least, so that it gets deep into every screen."""
+
+    def __init__(self, ui, seed):
+        self.ui, self.random = ui, random.Random(seed)
+        self.pages = Counter()
+        self.trail = []
+        self._tried = Counter()
+
+    async def step(self):
+        ui, chance = self.ui, self.random.random()
+        self.pages[type(ui.page).__name__] += 1
+        fields = ui.widgets(TextField)
+        if chance < 0.25 and fields:
+            field, text = self.random.choice(fields), self.random.choice(TEXTS)
+            self.trail.append(f"type {text[:30]!r} into {field.name}")
+            await ui.tap(field.input)
+            field.input.select_all()
+            await ui.write(text)
+        elif chance < 0.88:
+            await self._tap_something()
+        elif chance < 0.92:
+            key = self.random.choice(list(KEYS))
+            self.trail.append(f"press {key}")
+            await ui.press(key)
+        elif chance < 0.995:
+            self.trail.append(f"touch at {(start := self._place())}")
+            await self.random.choice(
+                (
+                    lambda: ui.tap_at(*start),
+                    lambda: ui.wheel(*start, up=self.random.random() < 0.5),
+                    lambda: ui.drag(start, self._place()),
+                )
+            )()
+        else:
+            self.trail.append("resize")
+            await ui.resize(*self.random.choice((theme.PHONE_SIZE, DESKTOP_SIZE, (340, 480))))
+
+    async def _tap_something(self):
+        targets = [
+            widget
+            for widget in self.ui.widgets((Tappable, FigureView, WaveView))
+            if getattr(widget, "action", True) and not widget.disabled
+        ]
+        if not targets:  # a profile is being opened
+            await self.ui.frames()
+            return
+        names = [self._name(widget) for widget in targets]
+        weights = [
+            (1 / len(TABS) if holders(widget, Navigation) else 1) / (1 + self._tried[name])
+            for widget, name in zip(targets, names, strict=True)
+        ]
+        [(widget, name)] = self.random.choices(list(zip(targets, names, strict=True)), weights)
+        self._tried[name] += 1
+        self.trail.append(f"tap {name}")
+        await self.ui.tap(widget)
+
+    def _name(self, widget):
+        words = (
+            w.text
+            for w in widget.walk(restrict=True)
+            if getattr(w, "text", "").isprintable() and getattr(w, "text", "")
+        )
+        return f"{type(self.ui.page).__name__}: {getattr(widget, 'name', '') or next(words, '')}"
+
+    def _place(self):
+        return tuple(self.random.randrange(int(side)) for side in self.ui.shell.size)
