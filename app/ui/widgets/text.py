@@ -60,6 +60,7 @@ class Text(Label):
     def texture_update(self, *_: object) -> None:
         drawable = _UNDRAWABLE.sub("\ufffd", str(self.text)[:MAX_SHOWN_CHARACTERS])
         self.font_name = font_for(drawable, self._style)
+        self._label.text = ""  # or it keeps an equal StrEnum, which it cannot shorten
         self._label.text = drawable
         super().texture_update()
 
