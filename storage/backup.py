@@ -62,6 +62,7 @@ def write_backup(store_path: Path, target: Path) -> None:
 def keep_copy(store_path: Path, occasion: str) -> Path:
     """Back the store up into its own folder, ahead of a change to all of it."""
     target = _copy_path(store_path, occasion)
+    _remove(list(target.parent.glob(".*.part*")))  # left by a kill
     write_backup(store_path, target)
     for old in sorted(target.parent.glob(f"{occasion}-*{SUFFIX}"), key=os.path.getmtime)[
         :-COPIES_KEPT
@@ -86,12 +87,12 @@ def restore(store_path: Path, backup: Path) -> Path | None:
                 shutil.copyfile(original, copy)
         _check_content(part, backup)
         upgrade(part)
-        if folders.is_recording(store_path.parent):
-            raise StoreError("A recording is in progress. Stop it, then restore.")
+        _refuse_while_recording(store_path)
         try:
             kept = keep_copy(store_path, "before-restore") if store_path.stat().st_size else None
         except StoreDamaged:
             return _replace_damaged(store_path, part)
+        _refuse_while_recording(store_path)  # one may have begun during the copy
         with closing(connect(store_path)) as store:
             _copy(part, store)
         return kept
@@ -100,6 +101,11 @@ def restore(store_path: Path, backup: Path) -> Path | None:
 def check_integrity(connection: sqlite3.Connection, name: Path) -> None:
     if connection.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",):
         raise damaged(name)
+
+
+def _refuse_while_recording(store_path: Path) -> None:
+    if folders.is_recording(store_path.parent):
+        raise StoreError("A recording is in progress. Stop it, then restore.")
 
 
 def _check_content(copy: Path, name: Path) -> None:

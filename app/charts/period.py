@@ -68,11 +68,13 @@ def draw_period(axes: Axes, view: Overview, look: Look, marked: Bucket | None = 
     axes.set(xlim=(0, view.period.days), ylim=(bottom, top), autoscale_on=False)
     axes.set_xticks(*zip(*_ticks(view.period), strict=True))
     whole = view.unit.decimals == 0
-    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
     axes.yaxis.set_major_formatter(lambda y, _: f"{y / 1000:g}k" if y >= 2000 else f"{y:z.6g}")
     for target in view.targets:
         low, high = (view.unit.from_stored(end) for end in (target.low, target.high))
-        axes.axhspan(low, high, color=look.target, linewidth=0, zorder=0.4)
+        fill, edge = (look.target, 0.08), (look.target, 0.5)
+        axes.axhspan(low, high, fc=fill, ec="none", zorder=0.4)
+        axes.hlines([low, high], 0, view.period.days, colors=[edge], lw=0.8, ls=":", zorder=0.8)
     for points, colour in drawn:
         if view.topic.bars:
             _draw_bars(axes, points, bottom, view.period.days, colour, look.mark)
@@ -146,10 +148,10 @@ def _draw_bars(
 
 def _ticks(period: Period) -> list[tuple[float, str]]:
     if period.days == 1:
-        return [(hour / 24, f"{hour:02}:00") for hour in range(3, 24, 6)]
+        return [(hour / 24, f"{hour:02}:00") for hour in range(0, 24, 6)]
     days = [period.first + timedelta(n) for n in range(period.days)]
     if period.days <= 7:
-        return [(n + 0.5, f"{day:%a}") for n, day in enumerate(days)]
+        return [(n + 0.5, f"{day:%a}"[:2] + f" {day.day}") for n, day in enumerate(days)]
     if period.days <= 100:
         step = 7 * math.ceil(period.days / 7 / (_MOST_TICKS - 2))
         return [(n + 0.5, f"{d.day} {d:%b}") for n, d in enumerate(days) if n % step == 0]

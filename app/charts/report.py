@@ -36,7 +36,7 @@ MAX_LISTED_ENTRIES = 400  # some ten pages; the summary and the charts always co
 MAX_LISTED_NIGHTS = 31
 NIGHT_FROM_S = 2 * 3600  # a shorter recording says little about a night
 _CHART_HEIGHT = 140
-_LOOK = Look(series=("#1F5FBF", "#C2571A"), target="#2E9E5B22", mark="#18212C")
+_LOOK = Look(series=("#1F5FBF", "#C2571A"), target="#2E9E5B", mark="#18212C")
 _CAUTION = (
     "Dicrote is not a medical device. SpO2 from a sensor that was never calibrated is an "
     "estimate. Times are those of the clock where each value was taken."
@@ -104,8 +104,7 @@ def _write_chart(paper: Paper, view: Overview) -> None:
     title = ", ".join(filter(None, [view.topic.label, not view.adds_up and view.unit.symbol]))
     paper.heading(title, _CHART_HEIGHT + 30)
     draw_period(paper.axes(_CHART_HEIGHT), view, _LOOK)
-    bands = [f"Green band: {line}." for line in view.target_lines]
-    paper.write(" ".join([*bands, f"Source: {', '.join(view.sources)}."]), NOTE)
+    paper.write(". ".join(view.legend), NOTE)
     if view.facts:
         paper.table([], [1.3, 1, 3], [[fact.label, fact.value, fact.detail] for fact in view.facts])
 

@@ -19,6 +19,7 @@ from storage.quantities import QUANTITIES, Unit
 if TYPE_CHECKING:
     from storage import Store
 
+_NAMED_SOURCES = 8
 Buckets = Sequence[Bucket | None]  # one for each of a topic's quantities
 
 
@@ -47,8 +48,13 @@ class Overview:
         return [each.overall for each in self.series]
 
     @property
-    def sources(self) -> list[str]:
-        return sorted({source for each in self.series for source in each.sources})
+    def legend(self) -> list[str]:
+        """What the band under a chart means, and where the values came from."""
+        sources = sorted({source for each in self.series for source in each.sources})
+        if len(sources) > _NAMED_SOURCES:
+            sources[_NAMED_SOURCES:] = [f"and {len(sources) - _NAMED_SOURCES} more"]
+        bands = [f"Shaded: {line}" for line in self.target_lines]
+        return [*bands, f"Source: {', '.join(sources)}"]
 
     @property
     def adds_up(self) -> bool:
@@ -116,14 +122,13 @@ def latest_height_cm(store: Store, profile: Profile) -> float | None:
 
 
 def _pressure_facts(entries: Sequence[Entry], adult: bool) -> Iterator[Fact]:
-    mean = pressure.mean_pressure(entries)
-    if mean is None:
+    if not entries:
         return
-    if adult:
+    if adult and (mean := pressure.mean_pressure(entries, pressure.WAKING_HOURS)):
         systolic, diastolic = classes.HOME_PRESSURE_LIMIT
         raised = round(mean.systolic_mmhg) >= systolic or round(mean.diastolic_mmhg) >= diastolic
         limit = f"{'At or above' if raised else 'Below'} the ESH home limit, {systolic}/{diastolic}"
-        yield Fact(f"Mean of {counted(mean.count, 'reading')}", str(mean), limit)
+        yield Fact("Waking mean", str(mean), limit)
     for name, hours in pressure.HOURS.items():
         part = pressure.mean_pressure(entries, hours)
         readings = counted(part.count, "reading") if part else "no readings"

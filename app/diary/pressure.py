@@ -13,6 +13,7 @@ HOURS: Mapping[str, range] = {
     "Day": range(6, 22),
     "Night": range(0, 6),
 }
+WAKING_HOURS = range(6, 24)  # low readings in sleep must not pull a mean under the home limit
 # What the ESH asks of a 24-hour recording; with fewer the dip is shown, but given no class.
 DIP_DAY_READINGS = 20
 DIP_NIGHT_READINGS = 7
@@ -39,7 +40,7 @@ class Dip:
         return 100 * (1 - self.ratio)
 
 
-def mean_pressure(entries: Iterable[Entry], hours: range = range(24)) -> Mean | None:
+def mean_pressure(entries: Iterable[Entry], hours: range) -> Mean | None:
     chosen = [entry.values for entry in entries if entry.time.hour in hours]
     systolic = [values["systolic"] for values in chosen if "systolic" in values]
     diastolic = [values["diastolic"] for values in chosen if "diastolic" in values]

@@ -7,6 +7,7 @@ from datetime import date
 from functools import partial
 from itertools import groupby
 
+from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
 from app.diary import TOPICS, Preferences, Topic, entry_number, rate, topic_of, when_text
@@ -33,6 +34,7 @@ from app.ui.widgets import (
 from storage import Entry, StoreError
 from storage.records import MANUAL
 
+TILE_HEIGHT = 86
 PAGE_ENTRIES = 25
 NOTE_PREVIEW = 120  # characters; the sheet has the rest
 REFRESH_S = 3  # a cuff or a command may add an entry while the page is open
@@ -52,6 +54,7 @@ class _Content:
 
 class DiaryPage(Page):
     title = "Diary"
+    max_width = 620  # three tiles across, so that the six fill two rows
 
     def build(self) -> None:
         self._only = _ALL
@@ -139,10 +142,14 @@ class DiaryPage(Page):
             Text(when_text(entry.time) if entry else "Tap to add", theme.SMALL, theme.MUTED),
             gap=2,
         )
-        ink = _CONCERN[rating.concern] if rating else theme.MUTED
-        lines.add(Text(str(rating or " "), theme.SMALL, ink, one_line=True))  # tiles stay level
+        if rating:
+            lines.add(Text(str(rating), theme.SMALL, _CONCERN[rating.concern], one_line=True))
         add = partial(open_entry, self, topic.key, self._load)
-        return Tappable(lines, on_tap=add, colour=theme.SURFACE, radius=theme.RADIUS, padding=12)
+        level = Widget(size_hint=(None, None), size=(0, dp(TILE_HEIGHT)))  # whatever it holds
+        lines.pos_hint = {"top": 1}
+        return Tappable(
+            lines, level, on_tap=add, colour=theme.SURFACE, radius=theme.RADIUS, gap=0, padding=12
+        )
 
     def _row(self, entry: Entry, content: _Content) -> ListRow:
         topic, rating = topic_of(entry), self._rating(entry, content)

@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
 CHART_HEIGHT = 230
 _MARGINS_PT = (34, 24, 6, 8)  # left, bottom, right, top
-_TARGET = theme.tint(theme.ACCENT, 0.11)
 
 
 def ink_of(topic: Topic) -> str:
@@ -37,7 +36,9 @@ def draw_chart(view: Overview, marked: Bucket | None, figure: Figure) -> None:
         (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
     )
     theme.style_axes(axes)
-    draw_period(axes, view, Look((ink_of(view.topic), theme.VIOLET), _TARGET, theme.ACCENT), marked)
+    draw_period(
+        axes, view, Look((ink_of(view.topic), theme.VIOLET), theme.ACCENT, theme.ACCENT), marked
+    )
 
 
 class ChartCard(Card):
@@ -66,7 +67,7 @@ class ChartCard(Card):
             *(Column(caption(label, "center"), figure, gap=2) for label, figure in labelled),
             padding=(0, 8),
         )
-        self._source = Text("", theme.SMALL, theme.MUTED, align="center")
+        self._legend = Text("", theme.SMALL, theme.MUTED, align="center")
         super().__init__(
             gap=theme.TIGHT, padding=(theme.MARGIN, theme.TIGHT, theme.MARGIN, theme.GAP)
         )
@@ -85,8 +86,8 @@ class ChartCard(Card):
             label.text = text
         self._number.color = ink_of(view.topic)
         self._unit.text = view.unit.symbol
-        self._source.text = f"Source: {', '.join(view.sources)}"
-        self.replace(self._head, self._reading, self._chart, self._summary, self._source)
+        self._legend.text = "\n".join(view.legend)
+        self.replace(self._head, self._reading, self._chart, self._summary, self._legend)
         self._mark(view, None)
 
     def show_empty(self, topic: Topic, advice: Column) -> None:

@@ -1,35 +1,33 @@
 """The Statistics tab: one topic's chart over a period, beside the means of all the others."""
 
 import asyncio
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import partial
+from itertools import chain
 
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
 from app.diary import TOPICS, Overview, Preferences, Topic, overview, period_text
-from app.diary.overview import figures
 from app.ui import theme
 from app.ui.diary import open_entry, pick_day
 from app.ui.page import Page
-from app.ui.statistics.card import ChartCard, ink_of
+from app.ui.statistics.card import ChartCard
+from app.ui.statistics.lists import Lists
 from app.ui.statistics.target import TargetSheet
 from app.ui.widgets import (
     Button,
     Column,
     EmptyState,
     IconButton,
-    ListRow,
     Row,
-    Section,
     Segmented,
     Tappable,
     Text,
     choose,
 )
-from storage import Bucket, Period, Span
+from storage import Period, Span
 from storage.records import YEARS
 
 SIDE_BY_SIDE = 860  # from this width on, the lists stand beside the chart
@@ -53,7 +51,7 @@ class StatisticsPage(Page):
         self._shown: _Shown | None = None
         self._job: asyncio.Task[None] | None = None
         self._offered: list[Span] = []
-        self._spans, self._facts, self._others = Column(), Column(), Column()
+        self._spans = Column()
         self._period = Text("", theme.STRONG, align="center", one_line=True)
         self._next = IconButton("chevron-right", "Later", partial(self._step, 1))
         stepper = Row(
@@ -64,7 +62,7 @@ class StatisticsPage(Page):
         )
         self._card = ChartCard(self._choose_topic)
         self._main = Column(self._spans, stepper, self._card, gap=theme.TIGHT)
-        self._side = Column(self._facts, self._others)
+        self._side = Lists(self._set_topic, self._edit_target)
         self._main.pos_hint = self._side.pos_hint = {"top": 1}
         self._both = Column(self._main, self._side, gap=theme.MARGIN)
         self.body.add(self._both)
@@ -92,7 +90,9 @@ class StatisticsPage(Page):
                 topic = topics[topics.index(wanted)]
             else:
                 present = store.statistics.overall(profile.id, period)
-                topic = next((t for t in topics if present.keys() & t.quantities), topics[0])
+                now = (t for t in topics if present.keys() & t.quantities)
+                ever = (t for t in topics if store.statistics.extent(profile.id, t.quantities[0]))
+                topic = next(chain(now, ever, topics))
             view = overview(store, profile, topic, period, preferences)
             return _Shown(
                 preferences, span, view, store.statistics.extent(profile.id, topic.quantities[0])
@@ -122,7 +122,7 @@ class StatisticsPage(Page):
             self._topic = view.topic
             self._card.show(view)
         means = partial(self.store.statistics.overall, self.profile.id, period)
-        self._start(self.in_background(means, partial(self._fill_lists, shown)))
+        self._start(self.in_background(means, partial(self._side.show, view, shown.preferences)))
 
     def _advice(self, shown: _Shown) -> EmptyState:
         topic, period, extent = shown.view.topic, shown.view.period, shown.extent
@@ -138,31 +138,9 @@ class StatisticsPage(Page):
         title = f"No values for this {shown.span}"
         return EmptyState("chart-line", title, advice, *buttons)
 
-    def _fill_lists(self, shown: _Shown, overall: Mapping[str, Bucket]) -> None:
-        view, preferences = shown.view, shown.preferences
-        facts = [
-            ListRow(fact.label, fact.detail, value=fact.value, value_colour=theme.TEXT)
-            for fact in view.facts
-        ]
-        lines = "\n".join(view.target_lines) or "None set"
-        sheet = partial(TargetSheet, view, preferences, self._save)
-        facts.append(ListRow("Target range", lines, on_tap=lambda: sheet().open()))
-        self._facts.replace(*([] if view.empty else [Section("Details", *facts)]))
-        rows = []
-        for topic in preferences.topics:
-            buckets = [overall.get(name) for name in topic.quantities]
-            if any(buckets):
-                unit = preferences.unit(topic.quantities[0])
-                rows.append(
-                    ListRow(
-                        topic.label,
-                        icon=topic.icon,
-                        value=f"{figures(buckets, unit)[1]} {unit.symbol}".rstrip(),
-                        value_colour=ink_of(topic),
-                        on_tap=partial(self._set_topic, topic.key),
-                    )
-                )
-        self._others.replace(*([Section(f"Means of this {shown.span}", *rows)] if rows else []))
+    def _edit_target(self) -> None:
+        if self._shown:
+            TargetSheet(self._shown.view, self._shown.preferences, self._save).open()
 
     def _save(self, preferences: Preferences) -> None:
         keep = partial(preferences.save, self.store, self.profile.id)

@@ -1,0 +1,94 @@
+from dataclasses import replace
+from datetime import date, timedelta
+
+import pytest
+
+from app.diary import TOPICS, Preferences, overview, pressure_class, rate
+from app.diary.demo import SAMPLE_SOURCE, fill_demo
+from app.diary.pressure import night_dip, whole_day_mean
+from storage import Entry, Period, Profile, Span, Store
+from storage.quantities import QUANTITIES
+from tests.storage.sample import NOON
+
+ADULT = Profile(1, "A")
+
+
+def pressures(hour, systolic, count=1):
+    return [Entry(NOON.replace(hour=hour), {"systolic": systolic, "diastolic": 70})] * count
+
+
+def test_every_quantity_has_one_topic():
+    assert sorted(name for t in TOPICS.values() for name in t.quantities) == sorted(QUANTITIES)
+
+
+@pytest.mark.parametrize(
+    ("systolic", "diastolic", "label"),
+    [
+        (85, 50, "Low"),
+        (119, 79, "Optimal"),
+        (120, 70, "Normal"),
+        (129, 84, "Normal"),
+        (110, 85, "High-normal"),
+        (139.6, 70, "Grade 1"),
+        (159, 99, "Grade 1"),
+        (125, 100, "Grade 2"),
+        (180, 60, "Grade 3"),
+    ],
+)
+def test_the_higher_class_of_the_two_numbers_counts(systolic, diastolic, label):
+    assert pressure_class(systolic, diastolic).label == label
+
+
+def test_bmi_and_glucose_are_classed_for_adults_only():
+    weight = Entry(NOON, {"weight": 81})
+    assert str(rate(weight, ADULT, 180)) == "BMI 25.0 overweight (WHO)"
+    assert rate(weight, ADULT) is None
+    assert rate(weight, replace(ADULT, birth_date=date(2006, 3, 6)), 180) is None
+    labels = [
+        rate(Entry(NOON, {"glucose": 7}, tag=t), ADULT) for t in ("fasting", "after meal", "")
+    ]
+    assert list(map(str, labels)) == ["Above target", "In target", "None"]
+
+
+@pytest.mark.parametrize(
+    ("night", "label"),
+    [(131, "Riser"), (130, "Non-dipper"), (117, "Dipper"), (104, "Extreme dipper")],
+)
+def test_the_night_dip(night, label):
+    assert night_dip(pressures(10, 130, 20) + pressures(3, night, 7)).label == label
+    assert night_dip(pressures(10, 130, 20) + pressures(3, night, 6)).label is None
+    assert night_dip(pressures(10, 130, 20) + pressures(23, night, 7)) is None
+
+
+def test_dense_day_readings_do_not_outweigh_the_night():
+    assert whole_day_mean(pressures(10, 140, 4) + pressures(3, 100)).systolic_mmhg == 120
+
+
+def test_night_readings_do_not_hide_a_raised_home_mean():
+    with Store.open() as store:
+        me = store.profiles.current()
+        store.diary.add_many(me.id, pressures(7, 140) + pressures(20, 134) + pressures(3, 100))
+        week = Period.around(NOON.date(), Span.WEEK)
+        facts = overview(store, me, TOPICS["pressure"], week, Preferences()).facts
+    assert "At or above" in facts[0].detail
+    assert [fact.value for fact in facts] == [
+        *("137/70", "140/70", "134/70", "137/70", "100/70", "125/70", "27 %")
+    ]
+
+
+def test_sample_history_is_labelled_lands_once_and_only_in_the_demo():
+    with Store.open() as store:
+        demo = store.profiles.demo()
+        with pytest.raises(ValueError, match="demo profile only"):
+            fill_demo(store, store.profiles.current())
+        fill_demo(store, demo)
+        oldest = store.diary.entries(demo.id)[-1]
+        store.diary.delete(demo.id, oldest.id)
+        fill_demo(store, demo)
+        assert store.diary.entries(demo.id)[-1].time > oldest.time
+        recent = Period(date.today() - timedelta(99), date.today())
+        for name in ("weight", "heart_rate", "elasticity"):
+            series = store.statistics.series(demo.id, name, recent)
+            assert (series.sources, len(series.buckets) > 90) == ((SAMPLE_SOURCE,), True)
+        (usual,) = overview(store, demo, TOPICS["elasticity"], recent, Preferences()).targets
+        assert usual.low < series.overall.mean < usual.high
