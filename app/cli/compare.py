@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
         comparisons = [compare_groups(*pair, args.keep_unfit) for pair in combinations(groups, 2)]
     for each in comparisons:
         print(json.dumps(as_json(each)) if args.json else as_text(each, args.bins))
-    if people.any_unfit and not args.keep_unfit:
+    if not args.keep_unfit and any(p.figures.unfit for each in comparisons for p in each.people):
         say("--keep-unfit uses the clean runs of unfit records too.")
     return int(people.any_refused)
 
@@ -80,7 +80,7 @@ class _People:
 
     def __init__(self, args: argparse.Namespace, stack: ExitStack) -> None:
         self._args, self._stack = args, stack
-        self.any_refused = self.any_unfit = False
+        self.any_refused = False
 
     @cached_property
     def _opened(self) -> tuple["Store", "Profile"]:
@@ -99,11 +99,8 @@ class _People:
         if members and not found:
             raise Refused(f"no member of the group {name} could be used")
         if members and not self._args.save:
-            cohort = Cohort(name, [person for person, _ in found])
-        else:
-            cohort = self._stored(name, found)
-        self.any_unfit |= any(person.figures.unfit for person in cohort.people)
-        return cohort
+            return Cohort(name, [person for person, _ in found])
+        return self._stored(name, found)
 
     def member(self, member: str) -> tuple["Person", int | None]:
         """The person, and the stored recording that the figures come from."""

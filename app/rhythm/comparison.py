@@ -27,6 +27,14 @@ class GroupComparison:
     rows: Mapping[Measure, Difference]
     notes: Sequence[str]
 
+    @property
+    def names(self) -> tuple[str, str]:
+        return self.first.name, self.second.name
+
+    @property
+    def people(self) -> list[Person]:
+        return [*self.first.people, *self.second.people]
+
 
 @dataclass(frozen=True)
 class PersonComparison:
@@ -34,6 +42,14 @@ class PersonComparison:
     group: Cohort
     rows: Mapping[Measure, Standing]
     notes: Sequence[str]
+
+    @property
+    def names(self) -> tuple[str, str]:
+        return self.person.label, self.group.name
+
+    @property
+    def people(self) -> list[Person]:
+        return [self.person, *self.group.people]
 
 
 def compare_groups(first: Cohort, second: Cohort, keep_unfit: bool = False) -> GroupComparison:

@@ -1,5 +1,6 @@
 """Rhythmogram, Poincaré plot, values by bin and overlaid beats, drawn onto matplotlib axes."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -40,7 +41,7 @@ def draw_rhythmogram(axes: Axes, beats: Edited) -> None:
     _draw_dots(axes, beats.times_s[1:] / unit_s, 1000 * beats.intervals_s, beats.clean)
     axes.set(xlabel=f"{name} from the start", ylabel="Interval, ms", ylim=_range_ms(beats))
     axes.margins(x=0.01)
-    _legend(axes, markerscale=2.5)
+    _legend(axes, markerscale=4 / _dot_size(len(beats.intervals_s)))
 
 
 def draw_poincare(axes: Axes, beats: Edited) -> None:
@@ -71,7 +72,7 @@ def draw_bins(axes: Axes, measure: Measure, series: Mapping[str, Sequence[float 
             hatch="///" * place,
             edgecolor=theme.SURFACE,
         )
-    axes.set_xticks(range(len(BIN_NAMES)), [name.replace("-", "-\n") for name in BIN_NAMES])
+    axes.set_xticks(range(len(BIN_NAMES)), [re.sub("([-≤>])", "\\1\n", name) for name in BIN_NAMES])
     axes.set(xlabel="Mean interval of the run, ms", ylabel=f"{measure.label}, {measure.unit}")
     axes.set_xlim(-0.6, len(BIN_NAMES) - 0.4)
     if len(series) > 1:
@@ -91,7 +92,7 @@ def draw_overlay(axes: Axes, waves: Floats, limits: tuple[float, float], colour:
 
 def _draw_dots(axes: Axes, x: Floats, y: Floats, clean: Bools) -> None:
     theme.style_axes(axes)
-    size = float(np.clip(120 / np.sqrt(len(x) + 1), 1, 4))
+    size = _dot_size(len(x))
     for chosen, marker, scale, colour, label in (
         (~clean, "x", 1.8, theme.ORANGE, "Left out"),
         (clean, "o", 1.0, theme.LIVE, "Clean"),
@@ -100,6 +101,10 @@ def _draw_dots(axes: Axes, x: Floats, y: Floats, clean: Bools) -> None:
         at = at[:: 1 + len(at) // _MOST_DOTS]
         (dots,) = axes.plot(x[at], y[at], marker, color=colour, label=label, rasterized=True)
         dots.set(markersize=scale * size, markeredgewidth=0.5)
+
+
+def _dot_size(count: int) -> float:
+    return float(np.clip(120 / np.sqrt(count + 1), 1, 4))
 
 
 def _range_ms(beats: Edited) -> tuple[float, float]:

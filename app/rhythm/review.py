@@ -21,7 +21,7 @@ FIGURES_KEY = "rhythm_figures"  # groups read them here, and so follow the corre
 
 
 class Review:
-    """Opening one analyses the recording, and `rhythm` computes: call both off the screen's thread."""
+    """Opening one and calling `rhythm` both compute for long: do them off the screen's thread."""
 
     def __init__(self, store: "Store", recording_id: int) -> None:
         self.record = record_of(examine_recording(store, recording_id))

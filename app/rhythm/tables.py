@@ -10,10 +10,9 @@ from dsp.groups import Difference, Sample, Standing
 Comparison = GroupComparison | PersonComparison
 
 
-def title_of(comparison: Comparison) -> str:
-    if isinstance(comparison, GroupComparison):
-        return f"{comparison.first.name} against {comparison.second.name}"
-    return f"{comparison.person.label} against {comparison.group.name}"
+def rank_text(standing: Standing) -> str:
+    below = standing.members_below
+    return number(None) if below is None else f"{below} of {standing.group.size}"
 
 
 def sample_text(measure: Measure, sample: Sample) -> str:
@@ -23,16 +22,15 @@ def sample_text(measure: Measure, sample: Sample) -> str:
 
 def as_text(comparison: Comparison, by_bin: bool) -> str:
     if isinstance(comparison, GroupComparison):
-        names = [comparison.first.name, comparison.second.name]
-        header = ["", *names, "t", "p", "KS", "p", "Hedges' g"]
+        tests = ["t", "p", "KS", "p", "Hedges' g"]
     else:
-        header = ["", comparison.person.label, comparison.group.name, "Above", "z", "p"]
+        tests = ["Above", "z", "p"]
     rows = [
         [_heading(measure), *_cells(measure, result)]
         for measure, result in comparison.rows.items()
         if by_bin or not measure.bin
     ]
-    lines = [title_of(comparison), *_aligned([header, *rows]), *comparison.notes]
+    lines = [*_aligned([["", *comparison.names, *tests], *rows]), *comparison.notes]
     return "\n".join(lines) + "\n"
 
 
@@ -55,10 +53,8 @@ def _heading(measure: Measure) -> str:
 
 def _cells(measure: Measure, result: Difference | Standing) -> list[str]:
     if isinstance(result, Standing):
-        below = result.members_below
-        rank = number(None) if below is None else f"{below} of {result.group.size}"
         sides = [measure.text(result.value), sample_text(measure, result.group)]
-        return [*sides, rank, number(result.z), p_text(result.t_p)]
+        return [*sides, rank_text(result), number(result.z), p_text(result.t_p)]
     sides = [sample_text(measure, sample) for sample in (result.first, result.second)]
     tests = [number(result.t), p_text(result.t_p), number(result.ks), p_text(result.ks_p)]
     return [*sides, *tests, number(result.hedges_g)]

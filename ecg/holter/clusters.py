@@ -11,7 +11,7 @@ from scipy import ndimage
 from scipy.spatial.distance import cdist
 
 from dsp.arrays import Floats, Ints
-from ecg.complexes import running_median, unit_rows
+from ecg.rows import running_median, unit_rows
 from ecg.holter.shapes import WAVE_RATE_HZ, WAVE_TIMES_S
 
 UNSORTED = -1

@@ -39,7 +39,6 @@ class Edited:
 
     times_s: Floats
     labels: Sequence[Label]
-    added: Bools
     removed_s: Floats
     intervals_s: Floats
     clean: Bools  # between two normal beats, and on time
@@ -84,7 +83,6 @@ def apply_edits(series: Series, clusters: Sequence[Cluster], edits: Edits) -> Ed
     return Edited(
         times_s=times_s[kept],
         labels=labels[kept].tolist(),
-        added=kept >= found,
         removed_s=times_s[order[artefact]],
         intervals_s=intervals_s,
         clean=clean_intervals(intervals_s) & normal[1:] & normal[:-1],

@@ -6,7 +6,7 @@ from enum import StrEnum
 import numpy as np
 
 from dsp.arrays import Floats, Ints
-from ecg.complexes import running_median
+from ecg.rows import running_median
 from ecg.holter.clusters import UNSORTED, cluster, shape_features
 from ecg.holter.shapes import beat_waves
 
