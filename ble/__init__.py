@@ -3,6 +3,7 @@
 from ble.adapter import Advert
 from ble.capture import decode
 from ble.describe import describe
+from ble.drivers.text_lines import COLUMN_NAMES
 from ble.errors import BluetoothUnavailable, LinkError
 from ble.events import (
     Answer,
@@ -31,6 +32,7 @@ from ble.options import DriverOptions, LinkOptions
 from ble.radio import Radio
 
 __all__ = [
+    "COLUMN_NAMES",
     "FAMILIES",
     "Advert",
     "Answer",

@@ -3,10 +3,13 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import groupby
+
+import numpy as np
 
 from ble.driver import Driver, Malformed, Output
 from ble.drivers.housekeeping import Clock
-from ble.events import Event, Measurement, Skipped
+from ble.events import Event, Measurement, Samples, Skipped
 from ble.families import HOUSEKEEPING
 from ble.options import DriverOptions
 
@@ -51,7 +54,7 @@ class Decoder:
             return [Skipped(str(error))]
         return [
             self._dated(output) if isinstance(output, Measurement) else output
-            for output in outputs
+            for output in _joined(outputs)
             if not (isinstance(output, Measurement) and self._is_resent(output))
         ]
 
@@ -86,3 +89,14 @@ class Decoder:
             # Readings nearer to what the wrong clock showed than to today were stamped by it.
             unset |= abs(reading.time - clock.wrong_time) < abs(reading.time - self._now)
         return replace(reading, clock_set=False) if unset else reading
+
+
+def _joined(outputs: list[Output]) -> list[Output]:
+    """Rows that follow each other in one stream as one event, which is cheaper for all after us."""
+    joined: list[Output] = []
+    for _, group in groupby(outputs, lambda each: isinstance(each, Samples) and each.stream):
+        run = list(group)
+        if len(samples := [each for each in run if isinstance(each, Samples)]) > 1:
+            run = [replace(samples[-1], values=np.vstack([each.values for each in samples]))]
+        joined += run
+    return joined

@@ -59,7 +59,7 @@ class Gatt:
             device, lambda _: self._end(DROPPED), timeout=options.connect_s, backend=backend
         )
         self._characteristics: dict[str, BleakGATTCharacteristic] = {}
-        self._subscribed: set[str] = set()
+        self.subscribed: set[str] = set()
         self._tried_pairing = False
         self._writing = asyncio.Lock()
         self.services: list[Service] = []
@@ -78,7 +78,8 @@ class Gatt:
             services = list(self._client.services)
         except BLEAK_ERRORS as error:
             raise LinkError(f"could not connect: {cause(error)}") from error
-        self.ended = None  # BlueZ and Windows report the drops of attempts that they retry
+        # BlueZ and Windows also report the drops of attempts that they went on to retry.
+        self.ended = None if self._client.is_connected else DROPPED
         for service in services:
             found = service.characteristics
             # By object, since bleak refuses a UUID that a device uses twice.
@@ -123,15 +124,15 @@ class Gatt:
 
     async def subscribe(self, uuid: str, may_pair: bool = True) -> None:
         target = self._able_to(uuid, "notify", "indicate")
-        if target.uuid not in self._subscribed:  # macOS refuses a second subscription
+        if target.uuid not in self.subscribed:  # macOS refuses a second subscription
             await self._request(lambda: self._client.start_notify(target, self._notified), may_pair)
-            self._subscribed.add(target.uuid)
+            self.subscribed.add(target.uuid)
 
     async def unsubscribe(self, uuid: str) -> None:
         target = self.find(uuid)
-        if target.uuid in self._subscribed:
+        if target.uuid in self.subscribed:
             await self._request(lambda: self._client.stop_notify(target), may_pair=False)
-            self._subscribed.discard(target.uuid)
+            self.subscribed.discard(target.uuid)
 
     def _able_to(self, uuid: str, *properties: str) -> BleakGATTCharacteristic:
         target = self.find(uuid)

@@ -42,7 +42,8 @@ class Link:
 
     async def __aenter__(self) -> Self:
         self._task = asyncio.create_task(self._keep_up())
-        self._task.add_done_callback(lambda _: (self._readable.set(), self._changed.set()))
+        self._task.add_done_callback(lambda _: self._readable.set())
+        self._task.add_done_callback(lambda _: self._changed.set())
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -73,6 +74,11 @@ class Link:
                 raise LinkError(self.status.reason or "the link is closed")
             self._changed.clear()
             await self._changed.wait()
+
+    @property
+    def subscribed(self) -> frozenset[str]:
+        """The characteristics that notify at present, the drivers' own among them."""
+        return frozenset(self._gatt.subscribed if self._gatt else ())
 
     def services(self) -> list[Service]:
         """What the device offers; nothing while it is not connected."""

@@ -1,7 +1,7 @@
 """Emulated Bluetooth devices, and the body that they measure."""
 
 from device_emulator.emulator import Emulator
-from device_emulator.families import FAMILIES
+from device_emulator.families import FAMILIES, TITLES
 from device_emulator.remote import DEFAULT_ADDRESS, remote_radio
 from device_emulator.scene import Faults, Replay
 from device_emulator.sensor import synthesize
@@ -10,6 +10,7 @@ from device_emulator.settings import ModelSettings
 __all__ = [
     "DEFAULT_ADDRESS",
     "FAMILIES",
+    "TITLES",
     "Emulator",
     "Faults",
     "ModelSettings",

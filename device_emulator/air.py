@@ -43,7 +43,7 @@ class VirtualController(Controller):
 
 class Air:
     def __init__(self) -> None:
-        self._link = LocalLink()
+        self._link = LocalLink()  # type: ignore[no-untyped-call]
 
     def host(self) -> Host:
         """A host in this process, on a controller of its own."""

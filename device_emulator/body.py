@@ -89,4 +89,4 @@ def _swing_g(settings: ModelSettings, times_s: Floats) -> Floats:
     step = 2 * np.pi * settings.cadence_per_min / 60 * times_s
     strength_g = settings.motion_g * (1 + 0.2 * np.sin(2 * np.pi * times_s / 7.3))
     jolt = 0.8 * np.sin(step + 0.7) + 0.25 * np.sin(2 * step)
-    return strength_g * np.array([np.sin(step / 2), 0.5 * np.sin(step), jolt])
+    return np.asarray(strength_g * np.array([np.sin(step / 2), 0.5 * np.sin(step), jolt]))

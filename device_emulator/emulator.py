@@ -112,8 +112,13 @@ class Emulator:
         guests: set[Guest] = set()
         loop = asyncio.get_running_loop()
         server = await loop.create_server(lambda: Guest(self._air, guests), *loopback(address))
-        self._exits.callback(server.close)
-        self._exits.callback(lambda: [guest.socket.abort() for guest in list(guests)])
+
+        @self._exits.callback
+        def close() -> None:
+            server.close()
+            for guest in guests:
+                guest.socket.abort()
+
         host, port = server.sockets[0].getsockname()[:2]
         return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 

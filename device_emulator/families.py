@@ -1,5 +1,6 @@
 """The devices that the emulator can play: one for each driver's family, and some variants."""
 
+import ble
 from device_emulator.player import Player
 from device_emulator.players import boards, dicrote, meters, oximeters, polar, standard
 
@@ -28,3 +29,9 @@ PLAYERS: dict[str, type[Player]] = {
     "spot_oximeter": meters.SpotOximeter,
 }
 FAMILIES = tuple(PLAYERS)
+TITLES = ble.FAMILIES | {
+    "hm10": "Serial text board on an HM-10",
+    "polar_sense": "Polar Verity Sense",
+    "beurer_bm85": "Beurer BM85 cuff",
+    "spot_oximeter": "Spot-check oximeter",
+}

@@ -37,7 +37,7 @@ def add_services(
         flags = gatt.Characteristic.Properties.from_string(properties)
         return gatt.Characteristic(_short(uuid), flags, access, value)
 
-    table = {}
+    table: dict[str, gatt.Characteristic[bytes]] = {}
     for service, members in layout.items():
         made = {uuid: characteristic(uuid, properties) for uuid, properties in members.items()}
         device.add_service(gatt.Service(_short(service), list(made.values())))

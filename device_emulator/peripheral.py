@@ -30,6 +30,13 @@ def address_of(family: str) -> str:
     return "F0:D1:" + zlib.crc32(family.encode()).to_bytes(4).hex(":").upper()
 
 
+def _heed_cancellation() -> None:
+    """Bumble waits with `wait_for`, which on Python 3.11 can swallow a cancellation."""
+    task = asyncio.current_task()
+    if task and task.cancelling():
+        raise asyncio.CancelledError
+
+
 class _Refusing(PairingDelegate):
     async def accept(self) -> bool:
         return False
@@ -95,6 +102,7 @@ class Peripheral:
                     advertising_interval_min=ADVERTISING_MS,
                     advertising_interval_max=ADVERTISING_MS,
                 )
+                _heed_cancellation()
                 while self._serving is None:
                     self._wake.clear()
                     await self._wake.wait()
@@ -158,6 +166,7 @@ class Peripheral:
             if characteristic.properties & Characteristic.Properties.INDICATE:
                 with suppress(TimeoutError):
                     await server.indicate_subscriber(connection, characteristic, data)
+                _heed_cancellation()
             else:
                 await server.notify_subscriber(connection, characteristic, data)
                 await asyncio.sleep(0)  # or a burst would hold up the whole process

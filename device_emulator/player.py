@@ -93,4 +93,4 @@ def display_wave(signals: Signals, scene: Scene, highest: int) -> bytes:
     """The upright, scaled pulse that an oximeter draws, from 1 up; zeros with no finger."""
     moment = signals.moment
     levels: Floats = (0.42 + 0.55 * (moment.volume + moment.slosh_g)) * highest
-    return (np.clip(np.rint(levels), 1, highest) * scene.settings.finger).astype(np.uint8).tobytes()
+    return bytes((np.clip(np.rint(levels), 1, highest) * scene.settings.finger).astype(np.uint8))

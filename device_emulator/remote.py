@@ -21,8 +21,17 @@ _ANSWER_S = 10.0
 _MOST_UNSENT_BYTES = 8_000_000  # a host that has stopped reading is then dropped
 # Bumble transports that use the network: every host that they name must be this machine.
 _NETWORK_SCHEMES = ("tcp-server", "tcp-client", "ws-server", "udp")
-_LOCAL_SCHEMES = ("usb", "pyusb", "serial", "pty", "file", "vhci", "hci-socket")
-_LOCAL_SCHEMES += ("unix", "unix-client", "unix-server")
+_LOCAL_SCHEMES = (
+    "usb",
+    "pyusb",
+    "serial",
+    "pty",
+    "file",
+    "vhci",
+    "hci-socket",
+    "unix",
+    "unix-server",
+)
 
 
 def loopback(address: str) -> tuple[str, int]:

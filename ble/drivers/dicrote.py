@@ -29,7 +29,9 @@ class Dicrote(Driver):
         super().__init__(name, options)
         self._frames = FrameBuffer(protocol.FRAMING)
         self._description: Description | None = None
-        self._state = State.RUNNING
+        self._flowing = False  # whether samples have come on this connection
+        self._stopped = False  # by the user, which a reconnection must not undo
+        self._ended = False
         self._expected = 0  # the counter of the next sample
         self._acknowledged = 0
         self._gap_reason = LOST_FRAMES
@@ -37,7 +39,7 @@ class Dicrote(Driver):
         self._asked = False  # for the description, since the last poll
 
     def start(self, offered: Collection[str], now: datetime) -> list[Output]:
-        command = b"INFO\n" if self._state is State.STOPPED else b"START\n"
+        command = b"INFO\n" if self._stopped else b"START\n"
         return [Subscribe(protocol.DATA), Write(protocol.COMMAND, command)]
 
     def receive(self, source: str, data: bytes, arrival_s: float) -> list[Output]:
@@ -55,7 +57,7 @@ class Dicrote(Driver):
 
     def lost(self, reason: str) -> list[Event]:
         self._frames.clear()
-        self._gap_reason = reason
+        self._flowing, self._gap_reason = False, reason
         self._missed_opening = self._description is None
         return []
 
@@ -77,10 +79,10 @@ class Dicrote(Driver):
             return outputs + self._acknowledge(description, counter)
         values = description.unpack(fields.take(fields.left))
         outputs = [*self._gap_before(counter), Samples(STREAM, values)]
-        self._state, self._expected = State.RUNNING, (counter + len(values)) % COUNTER_MODULUS
-        if (self._expected - self._acknowledged) % COUNTER_MODULUS * ACKS_PER_WINDOW >= (
-            description.window
-        ):
+        self._flowing, self._stopped, self._ended = True, False, False
+        self._expected = (counter + len(values)) % COUNTER_MODULUS
+        unacknowledged = (self._expected - self._acknowledged) % COUNTER_MODULUS
+        if unacknowledged * ACKS_PER_WINDOW >= description.window:
             outputs += self._acknowledge(description, self._expected)
         return outputs
 
@@ -106,10 +108,10 @@ class Dicrote(Driver):
     def _heartbeat(self, counter: int, state: int) -> list[Output]:
         if state not in tuple(State):
             raise Malformed(f"unknown state {state}")
-        before, self._state = self._state, State(state)
-        if self._state is State.STOPPED:
-            self._gap_reason = "the sensor was stopped"
-        if self._state is State.ENDED and before is not State.ENDED:
+        if state == State.STOPPED and self._flowing:
+            self._stopped, self._gap_reason = True, "the sensor was stopped"
+        if state == State.ENDED and not self._ended:
+            self._ended = True
             return [*self._gap_before(counter), StreamEnd(STREAM)]
         return []
 

@@ -132,7 +132,9 @@ class Polar(Driver):
 
 def _choose(kind: Type, offered: Settings) -> Settings:
     """The rate nearest the one we want, and the most of everything else."""
-    chosen = {key: [max(values)] for key, values in offered.items() if key != Setting.FACTOR}
+    chosen: Settings = {
+        key: [max(values)] for key, values in offered.items() if key != Setting.FACTOR
+    }
     if rates_hz := offered.get(Setting.RATE):
         chosen[Setting.RATE] = [min(rates_hz, key=lambda hz: abs(hz - _WANTED_RATES_HZ[kind]))]
     return chosen

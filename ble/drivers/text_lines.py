@@ -7,8 +7,10 @@ from ble.driver import Malformed, checked_vitals
 from ble.events import Vitals
 
 TIME = "time"
-SIGNALS = ("red", "ir", "green", "blue", "ambient", "ppg", "ppg2", "ecg", "resp")
-SIGNALS += ("acc_x", "acc_y", "acc_z")
+_AXES = ("acc_x", "acc_y", "acc_z")
+SIGNALS = ("red", "ir", "green", "blue", "ambient", "ppg", "ppg2", "ecg", "resp", *_AXES)
+LEFT_OUT = "-"
+COLUMN_NAMES = (*SIGNALS, TIME, LEFT_OUT)  # what `DriverOptions.columns` may hold
 
 _NUMBER = r"[-+]?\d{1,15}(?:\.\d{1,15})?(?!\d)"
 _LABELLED = re.compile(rf"""([A-Za-z][\w ]{{0,24}}?)["']?(?:\s*[=:\[]\s*|\s+)["']?({_NUMBER})""")
@@ -46,8 +48,8 @@ def known_name(label: str) -> str | None:
 
 def parse_header(text: str) -> list[str] | None:
     """The columns that a line such as "ms,red,ir" announces."""
-    names = [known_name(word) or "-" for word in _SEPARATORS.split(text.strip())]
-    known = [name for name in names if name != "-"]
+    names = [known_name(word) or LEFT_OUT for word in _SEPARATORS.split(text.strip())]
+    known = [name for name in names if name != LEFT_OUT]
     is_header = 2 * len(known) > len(names) and any(name in SIGNALS for name in known)
     return names if is_header else None
 

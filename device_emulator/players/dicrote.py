@@ -44,6 +44,8 @@ class DicroteSensor(Player):
         self._lines = LineBuffer()
         self._started = self._sending = False
         self._quiet_s = 0.0
+        self._counter = self._acknowledged = 0
+        self._pacer: Pacer
         self._begin_run(random.randrange(2**16))
 
     def connected(self, is_new_host: bool, mtu: int) -> None:
