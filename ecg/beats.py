@@ -9,6 +9,7 @@ from dsp.spans import Span
 from ecg import wavelet, waves
 from ecg.lead import Piece, pieces
 from ecg.motion import within
+from ecg.rate import extra_peaks
 from ecg.results import Beats
 from ecg.rpeaks import peaks_in
 
@@ -18,19 +19,21 @@ def find_beats(
 ) -> Beats:
     """The beats of a lead that begins at `start_s`.
 
-    During motion a peak counts only if its shape repeats. Dropping all would leave a runner
-    with no heart rate, although a chest lead often stays clear.
+    During motion a peak whose shape does not repeat is not good, and is dropped if the rhythm
+    has no room for it. Dropping all would leave a runner with no heart rate, although a chest
+    lead often stays clear.
     """
     delineate = wavelet.delineate if method == "wavelet" else waves.delineate
     points, flags = [np.zeros((0, 9))], [np.zeros((0, 2), bool)]
     for piece in pieces(lead, rate_hz):
         peaks = peaks_in(piece, method)
         first_s = start_s + piece.start_s
-        kept = peaks.repeats | ~within(motion, first_s + peaks.r_s)
+        suspect = ~peaks.repeats & within(motion, first_s + peaks.r_s)
+        kept = ~extra_peaks(peaks.r_s, suspect)
         if not kept.any():
             continue
         # A dropped peak may have been a beat, so the interval across it is not to be trusted.
-        good = (peaks.good & np.r_[kept[1:], True])[kept]
+        good = (peaks.good & ~suspect & np.r_[kept[1:], True])[kept]
         times_s = _seen(delineate(piece.values, rate_hz, peaks.r_s[kept]), piece)
         own = piece.owns(times_s[:, 0])
         points.append(first_s + times_s[own])

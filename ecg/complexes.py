@@ -7,9 +7,10 @@ from scipy import ndimage
 
 from dsp.arrays import Floats, Ints
 from dsp.filters import butterworth, moving_average
-from ecg.rows import TINY, cut, running_median, unit_rows, vertex  # noqa: F401
+from ecg.rows import TINY, cut, running_median, vertex
 
 REFRACTORY_S = 0.2  # the ventricles cannot beat again sooner
+STEP_SHARE = 0.85  # of its height; a QRS returns nearer to the level it left
 _HIGH_HZ = 30.0  # keeps the QRS and, at the order below, a fiftieth of the mains
 _HIGH_ORDER = 4
 _LOW_HZ = 10.0  # P and T waves and most electrode motion lie below

@@ -7,7 +7,7 @@ import pywt
 
 from dsp.arrays import Floats
 from dsp.checks import check_choice
-from ecg.lead import checked_lead, pieces
+from ecg.lead import by_pieces, checked_lead
 
 _WAVELET = "db4"
 _LEVELS = 4
@@ -54,16 +54,14 @@ def denoise(
     """
     check_choice("rule", rule, RULES)
     check_choice("shrinking", shrinking, SHRINKING)
-    lead = checked_lead(lead, rate_hz)
-    cleaned = lead.copy()
-    for piece in pieces(lead, rate_hz):
-        levels = min(_LEVELS, pywt.dwt_max_level(len(piece.values), _WAVELET))
-        coarse, *details = pywt.wavedec(piece.values.copy(), _WAVELET, level=levels)
+
+    def denoised(values: Floats) -> Floats:
+        levels = min(_LEVELS, pywt.dwt_max_level(len(values), _WAVELET))
+        coarse, *details = pywt.wavedec(values.copy(), _WAVELET, level=levels)
         shrunk = [_shrink(detail, rule, shrinking) for detail in details]
-        values = pywt.waverec([coarse, *shrunk], _WAVELET)[: len(piece.values)]
-        values[piece.missing] = np.nan
-        cleaned[piece.first :][piece.own] = values[piece.own]
-    return cleaned
+        return np.asarray(pywt.waverec([coarse, *shrunk], _WAVELET)[: len(values)])
+
+    return by_pieces(checked_lead(lead, rate_hz), rate_hz, denoised)
 
 
 def _shrink(detail: Floats, rule: str, shrinking: str) -> Floats:
@@ -71,4 +69,6 @@ def _shrink(detail: Floats, rule: str, shrinking: str) -> Floats:
     sigma = _MAD_TO_SIGMA * sizes[len(sizes) // 2]
     if sigma <= np.finfo(float).eps * sizes[-1]:
         return detail
-    return np.asarray(pywt.threshold(detail, sigma * _RULES[rule](sizes / sigma), shrinking))
+    with np.errstate(invalid="ignore"):  # soft shrinking divides 0 by 0 on a level stretch
+        shrunk = pywt.threshold(detail, sigma * _RULES[rule](sizes / sigma), shrinking)
+    return np.asarray(np.nan_to_num(shrunk))

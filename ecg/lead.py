@@ -1,16 +1,19 @@
 """Checks on a lead, and its division into pieces that are analysed one at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from scipy import signal
 
 from dsp.arrays import Bools, Floats, true_runs
-from dsp.filters import bridge_gaps, butterworth, mains_notch
+from dsp.filters import MAINS_HZ, bridge_gaps
 
 LOWEST_RATE_HZ = 100.0  # below it a narrow QRS falls between samples
 HIGHEST_RATE_HZ = 16_000.0
 MONITOR_BAND_HZ = (0.5, 40.0)
+_NOTCH_QUALITY = 10.0  # wide enough for a cheap sensor's clock
 _PIECE_S = 600.0  # bounds the working memory, whatever the recording's length
 _MARGIN_S = 30.0  # more than any step looks around a beat, so the joins do not show
 _LONGEST_BRIDGE_S = 1.0  # a longer gap would pull down the levels measured around it
@@ -72,11 +75,33 @@ def pieces(lead: Floats, rate_hz: float) -> Iterator[Piece]:
             yield Piece(values, missing, rate_hz, first, slice(own - first, own_stop - first))
 
 
+@lru_cache(maxsize=8)
+def _monitor_filter(rate_hz: float) -> Floats:
+    """One cascade, as a screen asks for the trace many times a second."""
+    notches = [
+        signal.tf2sos(*signal.iirnotch(mains_hz, _NOTCH_QUALITY, fs=rate_hz))
+        for mains_hz in MAINS_HZ
+        if mains_hz < rate_hz / 2
+    ]
+    band = signal.butter(2, MONITOR_BAND_HZ, "bandpass", fs=rate_hz, output="sos")
+    return np.vstack([band, *notches])
+
+
 def monitor_trace(lead: Floats, rate_hz: float) -> Floats:
     """The lead without baseline drift, mains or muscle noise. Gaps stay gaps."""
-    trace = np.full(len(lead), np.nan)
+    run_in = round(rate_hz / MONITOR_BAND_HZ[0])
+
+    def filtered(values: Floats) -> Floats:
+        pad = min(run_in, len(values) - 1)
+        return signal.sosfiltfilt(_monitor_filter(rate_hz), values, padtype="even", padlen=pad)
+
+    return by_pieces(lead, rate_hz, filtered)
+
+
+def by_pieces(lead: Floats, rate_hz: float, change: Callable[[Floats], Floats]) -> Floats:
+    """The lead changed one piece at a time; NaN in gaps and in scraps too short to be a piece."""
+    changed = np.full(len(lead), np.nan)
     for piece in pieces(lead, rate_hz):
-        values = butterworth(mains_notch(piece.values, rate_hz), rate_hz, *MONITOR_BAND_HZ)
-        values[piece.missing] = np.nan
-        trace[piece.first :][piece.own] = values[piece.own]
-    return trace
+        values = np.where(piece.missing, np.nan, change(piece.values))
+        changed[piece.first :][piece.own] = values[piece.own]
+    return changed

@@ -8,14 +8,15 @@ import numpy as np
 from scipy import signal
 
 from dsp.arrays import Floats, Ints
-from ecg.complexes import REFRACTORY_S, Complexes, usual_size
-from ecg.rows import likeness, products, running_median, unit_rows
+from ecg.complexes import REFRACTORY_S, STEP_SHARE, Complexes, usual_size
+from ecg.rows import likeness, products, running_median, steps, unit_rows
 
 # Shares of the usual beat's size. P and T waves can be as large as a QRS but are never as
 # sharp; a ventricular beat is blunt but large.
 _CANDIDATE_SHARE = 0.08
 _SHARP_SHARE = 0.28
 _BULK_SHARE, _BULK_ENERGY_SHARE = 0.5, 0.2
+_POP_SHARE = 1.5  # a smaller step may be a beat on a steep baseline
 _MODEL_SHARE = 0.5
 _OVER_FLOOR = 1.8  # the peaks of plain noise reach about this far above its floor
 _ALIKE = 0.75  # the correlation with other beats that speaks neither for nor against
@@ -55,7 +56,8 @@ def find_beats(lead: Complexes) -> Ints:
     evidence = np.log(np.minimum(size, energy / floor / _OVER_FLOOR).clip(1e-9)) + np.maximum(
         alike - _ALIKE, -_MOST_UNLIKE * np.minimum(1, _NOISY_CONTRAST * noise)
     )
-    keep = evidence > _HOPELESS
+    electrode_pop = (steps(rows) > STEP_SHARE) & (energy > _POP_SHARE * level)
+    keep = (evidence > _HOPELESS) & ~electrode_pop
     at, times_s, evidence = at[keep], times_s[keep], evidence[keep]
     rhythm_cost = _RHYTHM_COST * np.clip(_RHYTHM_CONTRAST * noise[keep], _LEAST_RHYTHM_SHARE, 1)
     costs = _link_costs(times_s, evidence, sharpness[keep], rhythm_cost)

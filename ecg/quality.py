@@ -10,12 +10,13 @@ import numpy as np
 
 from dsp.arrays import Bools, Floats, Ints
 from dsp.filters import MAINS_HZ
-from ecg.complexes import Complexes
-from ecg.rate import rhythm_change
+from ecg.complexes import STEP_SHARE, Complexes
+from ecg.rate import extra_peaks, rhythm_change
 from ecg.results import Reason
-from ecg.rows import TINY, cut, likeness, running_median, unit_rows
+from ecg.rows import cut, likeness, running_median, steps, unit_rows
 
-_BEFORE_S, _AFTER_S = 0.2, 0.3  # from the P wave to the T wave
+_BEAT_S = (0.2, 0.3)  # before and after R: from the P wave to the T wave
+_BEST_OF = 3  # neighbours; one alone may match by chance
 _SERIES = 15  # beats
 _ALIKE = 0.8  # the median correlation of electrode noise, the most ECG-like, stays below
 _FAIRLY_ALIKE = 0.65  # enough where the rhythm is steady too, or the contrast high
@@ -28,7 +29,7 @@ _SHORT_CLIP_S = 4.0  # may hold no two beats alike
 _NEXT_BEAT_S = 2.0
 _NOISY_SPELL_S = 20.0  # beats are followed through noise this long, but not into a lost lead
 _FLICKER_LEVELS = 3  # a converter's last bit moves between so many values
-_STEP_SHARE = 0.85  # of its height; a QRS returns nearer to the level it left
+_EDGE_S = 0.12  # nearer an end, a peak may be a filter's start or half of any wave
 _TYPICAL_RANK = 4  # like five of twelve neighbours, which an ectopic beat in trigeminy is not
 
 _MAINS_WIDTH_HZ = 2.0
@@ -48,33 +49,51 @@ class Peaks:
 
 def judge(lead: Complexes, at: Ints) -> Peaks:
     """Keep the detections that belong to a heartbeat."""
-    reach = round(_BEFORE_S * lead.energy_rate_hz) * lead.step
-    raw = np.sort(cut(lead.values, at, reach, reach, lead.step), axis=1)
-    at = at[np.count_nonzero(np.diff(raw), axis=1) >= _FLICKER_LEVELS]
+    at = at[_plausible(lead, at)]
     times_s = lead.times_s(at)
     if not len(at):
         none = np.zeros(0, bool)
         return Peaks(times_s, none, none, none)
-    contrast = lead.height(at) / lead.floor(at)
-    slopes = np.diff(cut(lead.smooth, at, reach, round(_AFTER_S * lead.rate_hz), lead.step))
+    before, after = (round(span_s * lead.energy_rate_hz) * lead.step for span_s in _BEAT_S)
+    slopes = np.diff(cut(lead.smooth, at, before, after, lead.step))
     table = likeness(unit_rows(slopes), np.arange(len(at)))
     others = max(1, (len(at) - 1) // 2)
-    alike = table[:, : min(3, others)].mean(axis=1)
-    usual = running_median(alike, _SERIES)
-    rows = lead.rows(at)
-    step = abs(rows[:, -1] - rows[:, 0]) / np.ptp(rows, axis=1).clip(TINY)
-    usual_contrast = running_median(contrast, _SERIES)
-    possible = (usual_contrast > _LEAST_CONTRAST) & (running_median(step, _SERIES) < _STEP_SHARE)
+    alike = table[:, : min(_BEST_OF, others)].mean(axis=1)
+    contrast = lead.height(at) / lead.floor(at)
+    step = steps(lead.rows(at))
+    usual_alike, usual_contrast, usual_step = (
+        running_median(measure, _SERIES) for measure in (alike, contrast, step)
+    )
+    possible = (usual_contrast > _LEAST_CONTRAST) & (usual_step < STEP_SHARE)
     steady = (rhythm_change(times_s, _SERIES) < _STEADY_CHANGE) & (len(at) > _SERIES / 2)
     needed = np.where(steady | (usual_contrast > _HIGH_CONTRAST), _FAIRLY_ALIKE, _ALIKE)
-    good = possible & (usual > needed) & ((alike > needed) | (contrast > _PLAIN_CONTRAST))
+    good = possible & (usual_alike > needed) & (alike > needed)
+    good |= _ectopic(times_s, good, contrast)
     since_s, until_s = _waits_s(times_s, good)
     followed = (np.minimum(since_s, until_s) < _NEXT_BEAT_S) | (since_s + until_s < _NOISY_SPELL_S)
-    real = good | (followed & possible & (usual > _FAINTLY_ALIKE))
+    real = good | (followed & possible & (usual_alike > _FAINTLY_ALIKE))
     if len(at) <= 2 and len(lead.values) < _SHORT_CLIP_S * lead.rate_hz:
-        real |= (step < _STEP_SHARE / 2) & (contrast > _HIGH_CONTRAST)
+        real |= (step < STEP_SHARE / 2) & (contrast > _HIGH_CONTRAST)
     typical = table[:, min(_TYPICAL_RANK, others - 1)] > _FAINTLY_ALIKE
     return Peaks(times_s[real], good[real], alike[real] > _ALIKE, typical[real])
+
+
+def _plausible(lead: Complexes, at: Ints) -> Bools:
+    """False for a flicker of the last bit, and for a peak at an end that is like no other."""
+    reach = round(_BEAT_S[0] * lead.energy_rate_hz) * lead.step
+    raw = np.sort(cut(lead.values, at, reach, reach, lead.step), axis=1)
+    plausible = np.count_nonzero(np.diff(raw), axis=1) >= _FLICKER_LEVELS
+    for peak in np.flatnonzero(np.minimum(at, len(lead.values) - at) < _EDGE_S * lead.rate_hz):
+        around = np.r_[at[peak], np.delete(at, peak)[max(0, peak - _SERIES) : peak + _SERIES]]
+        own, *others = unit_rows(lead.rows(around))
+        plausible[peak] &= any(own @ other > _ALIKE for other in others)
+    return np.asarray(plausible)
+
+
+def _ectopic(times_s: Floats, good: Bools, contrast: Floats) -> Bools:
+    """Odd peaks that stand clear between two good beats and take a beat's place in the rhythm."""
+    odd = ~good & (contrast > _PLAIN_CONTRAST) & np.r_[False, good[:-1]] & np.r_[good[1:], False]
+    return np.asarray(odd & ~extra_peaks(times_s, odd))
 
 
 def _waits_s(times_s: Floats, marked: Bools) -> tuple[Floats, Floats]:

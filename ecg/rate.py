@@ -9,6 +9,8 @@ WINDOW_S = 8.0  # as on bedside monitors: four beats even at 30 a minute
 LONGEST_WAIT_S = 2.5  # with no beat for longer, the last rate no longer describes the heart
 _LEAST_COVER = 0.5  # of the time between a window's first and last beat
 _FEWEST_INTERVALS = 2
+_SERIES = 21  # intervals
+_MISSED = 1.5  # usual intervals: nearer two than one
 
 
 def beat_intervals(r_s: Floats, good: Bools, lead: Floats, rate_hz: float) -> Floats:
@@ -45,3 +47,15 @@ def rhythm_change(times_s: Floats, count: int) -> Floats:
         return np.full(len(times_s), np.inf)
     change = abs(np.diff(np.log(np.diff(times_s).clip(1e-3))))
     return np.pad(running_median(change, count), 1, mode="edge")
+
+
+def extra_peaks(r_s: Floats, suspect: Bools) -> Bools:
+    """The suspect peaks without which the rhythm would miss no beat."""
+    extra = np.zeros(len(r_s), bool)
+    usual_s = running_median(np.diff(r_s), _SERIES)
+    for peak in np.flatnonzero(suspect[1:-1]) + 1:
+        before = peak - 1
+        while extra[before]:
+            before -= 1
+        extra[peak] = r_s[peak + 1] - r_s[before] < _MISSED * usual_s[peak]
+    return extra

@@ -49,6 +49,11 @@ def unit_rows(rows: Floats) -> Floats:
     return np.asarray(rows / np.sqrt(products(rows, rows) + TINY)[:, None])
 
 
+def steps(rows: Floats) -> Floats:
+    """How far each row ends from where it began, as a share of its height: 1 for a step."""
+    return np.asarray(abs(rows[:, -1] - rows[:, 0]) / (np.ptp(rows, axis=1) + TINY))
+
+
 def likeness(shapes: Floats, models: Ints) -> Floats:
     """Each unit row's correlations with the nearest models on each side of it, best first.
 
@@ -58,8 +63,8 @@ def likeness(shapes: Floats, models: Ints) -> Floats:
     before = np.searchsorted(models, rows, side="left")
     after = np.searchsorted(models, rows, side="right")
     padded = np.vstack([shapes[models], np.zeros((_NEIGHBOURS, shapes.shape[1]))])
-    steps = np.arange(_NEIGHBOURS)
-    nearest = np.hstack([before[:, None] - 1 - steps, after[:, None] + steps])
+    apart = np.arange(_NEIGHBOURS)
+    nearest = np.hstack([before[:, None] - 1 - apart, after[:, None] + apart])
     return np.sort(np.einsum("ij,ikj->ik", shapes, padded[nearest]), axis=1)[:, ::-1]
 
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from dsp.arrays import Floats
 
-# From R to the pulse's peak: ejection starts after 30-120 ms, the wave travels for 10-200 ms
-# (ear to toe) and then rises for 50-230 ms.
-_SOONEST_S, _LATEST_S = 0.09, 0.55
+# From R to the pulse's peak: ejection starts after 50-120 ms, the wave travels for 30-200 ms
+# (ear to toe) and then rises for 70-230 ms.
+_SOONEST_S, _LATEST_S = 0.15, 0.55
+_PAIRING_S = 0.09  # a pulse that peaks sooner after an R belongs to the beat before
 _FEWEST_BEATS = 5
 _MOST_SPREAD_S = 0.04  # interquartile; breathing and pressure move the delay by less
 _CLEARLY_STEADIER = 0.6  # a pulse that follows another beat so much better belongs to that beat
@@ -33,7 +34,7 @@ def transit_time(r_s: Floats, pulse_s: Floats, path_length_m: float | None = Non
             f"the path's length must be {_PATH_M[0]:g} to {_PATH_M[1]:g} m, not {path_length_m:g}"
         )
     r_s, pulse_s = (np.sort(times_s[np.isfinite(times_s)]) for times_s in (r_s, pulse_s))
-    beat = np.searchsorted(r_s, pulse_s - _SOONEST_S) - 1
+    beat = np.searchsorted(r_s, pulse_s - _PAIRING_S) - 1
     paired = (beat >= 0) & (pulse_s < r_s.max(initial=-np.inf) + _LATEST_S)
     beat, pulse_s = beat[paired], pulse_s[paired]
     if len(np.unique(beat)) < _FEWEST_BEATS:
@@ -45,7 +46,8 @@ def transit_time(r_s: Floats, pulse_s: Floats, path_length_m: float | None = Non
     )
     if high_s - low_s > _MOST_SPREAD_S:
         return Transit(reason="The delay is not steady: ECG and pulse may not share a clock")
-    if median_s > _LATEST_S or min(others_s) < _CLEARLY_STEADIER * own_s - _JITTER_S:
+    another_beat = min(others_s) < _CLEARLY_STEADIER * own_s - _JITTER_S
+    if another_beat or not _SOONEST_S <= median_s <= _LATEST_S:
         return Transit(reason="The delay is not physiological: the device holds one signal back")
     velocity = None if path_length_m is None else path_length_m / median_s
     return Transit(1000 * median_s, 1000 * (high_s - low_s), velocity)
