@@ -35,6 +35,7 @@ _ICONS: dict[Shape, str] = {
     "ring": "circle-outline",
     "up": "triangle",
     "diamond": "rhombus",
+    "tick": "power-on",
 }
 
 

@@ -27,6 +27,11 @@ def clock_text(seconds: float) -> str:
     return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
 
 
+def name_text(session: Session) -> str:
+    """A device's name, which says so if it is emulated."""
+    return session.name if session.name.casefold() == session.source else session.source
+
+
 def state_text(session: Session) -> tuple[str, str]:
     """What a device is doing, and the colour for it."""
     words, colour = _STATES[session.status.state]

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from app.live.hub import Hub
 from app.live.session import Session
 from app.ui.widgets import Button, Sheet, TextField, caption, number
-from ble.drivers.text_lines import SIGNALS, TIME
+from ble import COLUMN_NAMES
 
-_SKIP = "-"
+_TIME, _SKIP = "time", "-"
 _RATES_HZ = (1, 2000)  # more lines a second than this do not fit through Bluetooth
 
 
@@ -15,11 +15,11 @@ def parse_columns(text: str) -> list[str] | None:
     """Names in the order of a line; None for no text, which leaves them to be found."""
     names = text.casefold().replace(",", " ").replace(";", " ").split()
     for name in names:
-        if name not in (*SIGNALS, TIME, _SKIP):
-            raise ValueError(f"{name[:20]} is not one of {', '.join(SIGNALS)}, {TIME} or {_SKIP}")
+        if name not in COLUMN_NAMES:
+            raise ValueError(f"{name[:20]} is not one of {', '.join(COLUMN_NAMES)}")
         if name != _SKIP and names.count(name) > 1:
             raise ValueError(f"Only one column can be {name}")
-    if names and set(SIGNALS).isdisjoint(names):
+    if names and set(names) <= {_TIME, _SKIP}:
         raise ValueError("At least one column must be a signal, such as ir")
     return names or None
 
@@ -55,7 +55,7 @@ def edit_columns(
         f"Now reading {', '.join(feed.info.names)} at {feed.info.rate_hz:.4g} Hz. "
         for feed in session.feeds.values()
     ]
-    advice = f"Name each column, as in “{TIME}, red, ir”; {_SKIP} leaves one out."
+    advice = f"Name each column, as in “{_TIME}, red, ir”; {_SKIP} leaves one out."
     sheet = Sheet(
         "Columns and rate",
         caption("".join(found) + advice),

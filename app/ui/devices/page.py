@@ -25,7 +25,7 @@ from app.ui.widgets import (
     confirm,
     list_sheet,
 )
-from app.ui.wording import battery_text, state_text
+from app.ui.wording import battery_text, name_text, state_text
 from storage import Device
 
 SCAN_S = 4.0
@@ -65,7 +65,7 @@ class DevicesPage(Page):
         self.every(0.5, self._update)
 
     def on_show(self) -> None:
-        self.in_background(self.store.devices.all, self._remember)
+        self.in_background(self.hub.known_devices, self._remember)
         if not self.hub.sessions:  # a scan would hold up a link that is reconnecting
             self._scan()
         self._list()
@@ -101,7 +101,7 @@ class DevicesPage(Page):
             self._connected.card.replace(*self._rows.values())
             self._list()
         for session, row in self._rows.items():
-            row.title.text, row.value.text = session.source, battery_text(session.battery)
+            row.title.text, row.value.text = name_text(session), battery_text(session.battery)
             row.subtitle.text, row.subtitle.color = state_text(session)
 
     def _list(self) -> None:
@@ -148,7 +148,7 @@ class DevicesPage(Page):
     def _known_row(self, device: Device) -> ListRow:
         def forget() -> None:
             tasks.in_order(partial(self.store.devices.forget, device.address))
-            tasks.in_order(self.store.devices.all, self._remember)
+            tasks.in_order(self.hub.known_devices, self._remember)
 
         message = "Its calibration and corrections are erased. What it measured is kept."
         ask = partial(confirm, f"Forget {device.name}?", message, "Forget", forget)

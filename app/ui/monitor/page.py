@@ -32,17 +32,18 @@ from app.ui.widgets import (
     Text,
     caption,
 )
-from app.ui.wording import battery_text, shorten, state_text
+from app.ui.wording import battery_text, name_text, shorten, state_text
 from storage import Entry
 
 FRAME_S = 1 / 60
 STAGE_KEY = "monitor_trace"  # in a profile's settings
-STAGES = {"raw": "Raw", "filtered": "Filtered", "detrended": "Less breathing"}
+STAGES = {"raw": "Raw", "filtered": "Filtered", "detrended": "Minus breathing"}
 LARGE = ("heart_rate", "spo2")
 TILE_WIDTH = 148
 SIDE_WIDTH = 380  # of the numbers, where a wide window has them beside the waves
 TWO_COLUMNS = 860
-WAVE_GROWTH = 2.6  # at most, to fill a wide window
+WAVES_SHARE = 0.5  # of a wide window's height
+WAVE_GROWTH = 2.0  # at most: a taller wave looks like spikes
 
 Entered = tuple[Preferences, list[tuple[Topic, Entry | None]]]
 
@@ -68,7 +69,7 @@ class StatusLine(Tappable):
         )
 
     def update(self) -> None:
-        self._name.text = self._session.source
+        self._name.text = name_text(self._session)
         self._state.text, self._dot.color = state_text(self._session)
         battery = battery_text(self._session.battery)
         self._battery.text = battery and f"Battery {battery}"
@@ -191,22 +192,18 @@ class MonitorPage(Page):
             self._swap.label.text = warned[1]
             status.append(self._swap)
         has_pulse = any(session.pulse_feed for session in sessions)
-        waves = [*self._cards.values(), *[self._stage] * has_pulse]
-        large = [self._large] * bool(self._large.children)
-        rest = [self._small] * bool(self._small.children) + [self._spot_check] * has_pulse
-        if self._entered.children:
-            rest += [self._diary_heading, self._entered]
-        wide = self.width >= dp(TWO_COLUMNS)
-        self._left.replace(*(status + waves if wide else ()))
-        self._right.replace(*(large + rest if wide else ()))
-        self.body.replace(*([self._columns] if wide else status + large + waves + rest))
+        waves = [*self._cards.values(), *[self._stage, self._spot_check] * has_pulse]
+        large, small = ([grid] * bool(grid.children) for grid in (self._large, self._small))
+        diary = [self._diary_heading, self._entered] * bool(self._entered.children)
+        wide = self.width >= dp(TWO_COLUMNS) and bool(self._cards)
+        self._left.replace(*(status + waves + diary if wide else ()))
+        self._right.replace(*(large + small if wide else ()))
+        self.body.replace(*([self._columns] if wide else status + large + waves + small + diary))
         strips = [strip for card in self._cards.values() for strip in card.strips]
-        growth = 1.0
-        if wide and strips:
-            room = self.height - dp(
-                100 + 56 * len(status) + 24 * len(self._cards) + 34 * len(strips) + 48
-            )
-            growth = min(max(room / dp(sum(s.least_height for s in strips)), 1), WAVE_GROWTH)
+        least = dp(sum(strip.least_height for strip in strips))
+        growth = (
+            min(max(WAVES_SHARE * self.height / least, 1), WAVE_GROWTH) if wide and least else 1
+        )
         for strip in strips:
             strip.view.height = int(dp(strip.least_height) * growth)
 

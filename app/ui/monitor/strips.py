@@ -13,11 +13,13 @@ from app.ui import points, theme
 from app.ui.monitor.playhead import MOST_BEHIND_S, Playhead
 from app.ui.widgets import Badge, Card, Column, Marks, Row, Span, Text, Trace, WaveView
 from dsp.arrays import true_runs
-from ppg import Quality
+from ppg import Quality, Reason
 
 FETCH_S = 0.15  # filtering a view is the dear part, and the playhead covers the wait
-DP_PER_S = 66  # about five beats across a phone
-LONGEST_S = 12
+MOST_AHEAD_S = 4.0  # a channel may wait so long for a slower one, such as a cleaned ECG
+BURST_S = 1.0  # what may have arrived since the last fetch
+DP_PER_S = 100
+SHORTEST_S, LONGEST_S = 5, 12  # a phone still shows about five beats
 BELT_S = 30  # a breath is slow
 _QUALITIES = {
     Quality.EXCELLENT: theme.LIVE,
@@ -47,17 +49,20 @@ class Strip(Column):
         self._marks: list[Marks] = []
         self._spans: list[Span] = []
         name = traces[0].label + "".join(f", {trace.label[-1]}" for trace in traces[1:])
+        name += f", last {BELT_S} s" if self.kind == "belt" else ""
         super().__init__(Row(Text(name, theme.CAPTION, theme.MUTED), self.badge), self.view, gap=2)
         if self.kind == "pulse":
             self.add(points.legend(self._points))
 
     @property
     def seconds(self) -> float:
-        across_s: float = min(self.view.width / dp(DP_PER_S), LONGEST_S)
+        across_s: float = min(max(self.view.width / dp(DP_PER_S), SHORTEST_S), LONGEST_S)
         return BELT_S if self.kind == "belt" else across_s
 
-    def fetch(self, stage: str) -> None:
-        self.waves = [trace.view(self.seconds + MOST_BEHIND_S, stage) for trace in self._traces]
+    def fetch(self, stage: str, playhead_s: float) -> None:
+        ahead_s = self.waves[0].end_s - playhead_s if self.waves else MOST_BEHIND_S
+        seconds = self.seconds + min(max(ahead_s, 0), MOST_AHEAD_S) + BURST_S
+        self.waves = [trace.view(seconds, stage) for trace in self._traces]
         first = self.waves[0]
         self._marks = [] if first.points is None else points.marks(first.points, self._points)
         runs = [] if first.reconstructed is None else true_runs(first.reconstructed)
@@ -81,7 +86,7 @@ class FeedCard(Card):
     """The strips of one stream."""
 
     def __init__(self, session: Session, feed: Feed) -> None:
-        super().__init__(gap=8, padding=(theme.GAP, theme.GAP))
+        super().__init__(padding=theme.GAP)
         self.strips: list[Strip] = []
         self._session, self._feed = session, feed
         self._traces: list[shown.Trace] = []
@@ -110,7 +115,7 @@ class FeedCard(Card):
         fresh = self._session.is_fresh(self._feed)
         for strip in self.strips:
             if fresh:
-                strip.fetch(stage)
+                strip.fetch(stage, self._playhead.time_s)
             elif strip.waves:
                 strip.blank()
             self._label(strip, fresh)
@@ -121,6 +126,7 @@ class FeedCard(Card):
         elif strip.kind == "pulse" and self._feed.pulse:
             reading = self._feed.pulse.reading
             words = f"{reading.quality.capitalize()} signal"
+            words = Reason.SEARCHING if reading.reason == Reason.SEARCHING else words
             strip.badge.show(words, _QUALITIES[reading.quality])
         else:
             cleaned = strip.kind == "cleaned ecg"

@@ -25,10 +25,14 @@ class Tile(Tappable):
         self.note = Text("", theme.CAPTION, theme.MUTED, one_line=True) if large else self.unit
         self.unit.max_lines = 2
         head = Row(self.icon, Text(topic.label, theme.CAPTION, theme.MUTED, one_line=True), gap=6)
-        face = Column(head, Row(self.number, self.unit, gap=8), gap=0 if large else theme.TIGHT)
+        face = self.face = Column(
+            head, Row(self.number, self.unit, gap=8), gap=0 if large else theme.TIGHT
+        )
         if large:
-            face.add(Row(self.note, fill=True))
-            face.children[0].size_hint_y, face.children[0].height = None, dp(16)
+            self.unit.pos_hint = {"y": 0.17}  # on the number's baseline
+            foot = Row(self.note, fill=True)
+            foot.size_hint_y, foot.height = None, dp(16)
+            face.add(foot)
         super().__init__(
             face, on_tap=on_tap, colour=theme.SURFACE, radius=theme.RADIUS, padding=(theme.GAP, 10)
         )
@@ -79,5 +83,5 @@ def entered_tile(
     else:
         tile.write(None, theme.ENTERED, "", "")
     when = when_text(entry.time) if entry else "Tap to add"
-    tile.children[0].add(Text(when, theme.SMALL, theme.MUTED, one_line=True))
+    tile.face.add(Text(when, theme.SMALL, theme.MUTED, one_line=True))
     return tile

@@ -39,7 +39,7 @@ from app.ui.widgets import (
     toast,
 )
 from app.ui.widgets.sheets import clear_overlays
-from app.ui.wording import shorten, state_text
+from app.ui.wording import name_text, shorten, state_text
 
 # Keys of a profile's settings.
 HISTORY_KEY, ENDING_KEY, STAMPS_KEY = "terminal_history", "terminal_ending", "terminal_stamps"
@@ -110,7 +110,7 @@ class TerminalPage(Page):
 
     def _update(self) -> None:
         session, held = self.session, self._screen.rows_back > 0
-        self._state.text = f"{session.source} · {state_text(session)[0]}"
+        self._state.text = f"{name_text(session)} · {state_text(session)[0]}"
         self.body.replace(
             self._state,
             self._modes,

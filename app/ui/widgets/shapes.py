@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dsp.arrays import Floats
 
-Shape = Literal["dot", "ring", "up", "diamond"]
+Shape = Literal["dot", "ring", "up", "diamond", "tick"]
 
 MARK_SIDE = 20
 _TEXTURE_CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
@@ -57,6 +57,7 @@ def mark_opacities(shape: Shape) -> list[float]:
         "dot": 0.75 - np.hypot(x, y),
         "ring": 0.18 - abs(0.68 - np.hypot(x, y)),
         "up": np.minimum(y + 0.7, (0.95 - y) / 2 - 0.87 * abs(x)),
+        "tick": 0.12 - abs(x),
         "diamond": (0.95 - abs(x) - abs(y)) * 0.7,
     }[shape]
     return [float(value) for value in np.clip(0.5 + depth * MARK_SIDE / 3, 0, 1).ravel()]

@@ -1,11 +1,12 @@
 """Seeded random taps, drags and text. Any fault of the program is raised by the driver."""
 
 import random
-from collections import Counter
+from collections import Counter, deque
 
 from app.ui import theme
 from app.ui.navigation import TABS, Navigation
 from app.ui.widgets import FigureView, Tappable, TextField, WaveView
+from app.ui.widgets.sheets import clear_overlays
 from tests.app.ui.driver import DESKTOP_SIZE, KEYS, holders
 
 ODD_NAME = 'Жанна "O\'Hara" [b]$x$ =1+1'
@@ -23,10 +24,22 @@ class Monkey:
     def __init__(self, ui, seed):
         self.ui, self.random = ui, random.Random(seed)
         self.pages = Counter()
-        self.trail = []
+        self.trail = deque(maxlen=8)
         self._tried = Counter()
 
-    async def step(self):
+    async def roam(self, steps, tab):
+        """Begin at a tab, unless the welcome is showing. A fault is told with the way to it."""
+        try:
+            if self.ui.shell.watch:
+                clear_overlays()
+                await self.ui.open(tab)
+            for _ in range(steps):
+                await self._step()
+        except Exception as fault:
+            fault.add_note("After: " + "; ".join(self.trail))
+            raise
+
+    async def _step(self):
         ui, chance = self.ui, self.random.random()
         self.pages[type(ui.page).__name__] += 1
         fields = ui.widgets(TextField)

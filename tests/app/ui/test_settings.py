@@ -1,0 +1,35 @@
+from datetime import datetime
+
+from app.diary import Preferences
+from storage import Entry, Span
+
+
+async def test_method_and_filter_reach_a_running_sensor(ui):
+    _, session = await ui.connect()
+    for step in ("Settings", "Pulse method", "Classic", "Smoothing filter", "Savitzky-Golay"):
+        await ui.tap(step)
+    await ui.until(lambda: session.setup.pulse.smoothing == "savitzky-golay")
+    assert session.setup.pulse.method == "classic"
+
+
+async def test_units_and_hidden_quantities_reach_the_monitor(ui):
+    ui.store.diary.add(ui.profile.id, Entry(datetime.now().astimezone(), {"weight": 70.5}))
+    assert ui.shows("Glucose")
+    for step in ("Settings", "lb", "Quantities and periods", "Glucose", "Year", "Monitor"):
+        await ui.tap(step)
+    await ui.see("155.4")
+    assert not ui.shows("Glucose")
+    assert Span.YEAR not in Preferences.load(ui.store, ui.profile.id).spans
+
+
+async def test_each_way_leads_to_its_page_and_back(ui):
+    await ui.tap("Settings")
+    for row, page in {
+        "Groups": "GroupsPage",
+        "Import and export": "ExchangePage",
+        "Backup": "BackupPage",
+    }.items():
+        await ui.tap(row)
+        assert type(ui.page).__name__ == page
+        await ui.press("escape")
+        assert ui.page.title == "Settings"
