@@ -32,7 +32,7 @@ def signals_of(store: Store, recording: Recording) -> Signals:
     if recording.has_intervals:
         kept = store.recordings.intervals(recording.id)
         return IntervalList(kept.intervals_s, kept.times_s, recording.start)
-    if readings := _readings(store, recording):
+    if readings := readings_of(store, recording):
         return readings
     raise ValueError("this recording holds nothing yet")
 
@@ -51,7 +51,7 @@ def examine_recording(
     options = Options(settings or settings_of(store, recording))
     findings = examine(signals_of(store, recording), options)
     if findings.night is None and recording.duration_s >= NIGHT_S:
-        own = _readings(store, recording)  # an oximeter's one wave gives no SpO2; its numbers do
+        own = readings_of(store, recording)  # an oximeter's one wave gives no SpO2; its numbers do
         if own and np.isfinite(own.spo2_pct).any():
             findings.night = summarize_night(own.times_s, own.spo2_pct, own.heart_rate_bpm)
     return findings
@@ -71,7 +71,7 @@ def analyse_again(store: Store, recording_id: int, settings: ppg.Settings) -> Fi
     return findings
 
 
-def _readings(store: Store, recording: Recording) -> OximetryTrend | None:
+def readings_of(store: Store, recording: Recording) -> OximetryTrend | None:
     """The stored SpO2 and heart rate, whichever source gave each second's."""
     kept = store.recordings.trends(recording.id)
     times_s = np.unique(np.concatenate([np.empty(0), *(trend.times_s for trend in kept)]))

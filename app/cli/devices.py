@@ -64,7 +64,7 @@ async def open_air(
 
 def run_until_stopped(work: Coroutine[Any, Any, None]) -> int:
     """Ctrl+C and `kill` are ordinary ways to end: the work is cancelled, and tidies up."""
-    from ble import BluetoothUnavailable
+    from ble import BluetoothUnavailable, LinkError
 
     async def main() -> None:
         task = asyncio.ensure_future(work)
@@ -76,7 +76,7 @@ def run_until_stopped(work: Coroutine[Any, Any, None]) -> int:
     try:
         with refusing(), suppress(KeyboardInterrupt):
             asyncio.run(main())
-    except BluetoothUnavailable as error:
+    except (BluetoothUnavailable, LinkError) as error:
         advice = "With no sensor, --emulator uses the built-in one."
         raise Refused(f"{str(error).rstrip('.')}. {advice}") from error
     return 0

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-from dataclasses import asdict
 
 from app.cli.common import positive, say
 from app.cli.devices import add_device_arguments, open_air, run_until_stopped
@@ -28,7 +27,8 @@ async def _scan(args: argparse.Namespace) -> None:
         say("No device was heard. Switch it on, and disconnect it from any other app.")
     for advert in adverts:
         if args.json:
-            print(json.dumps(asdict(advert)))
+            keys = ("address", "name", "rssi", "family")
+            print(json.dumps({key: getattr(advert, key) for key in keys}))
         else:
             name = printable(advert.name.encode(errors="replace")) or "(no name)"
             kind = FAMILIES.get(advert.family or "", "")

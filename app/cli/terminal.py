@@ -117,7 +117,7 @@ async def _input_lines() -> AsyncIterator[str]:
     taken = threading.Semaphore(0)
 
     def read() -> None:
-        with suppress(RuntimeError), open(os.dup(sys.stdin.fileno()), "rb", buffering=0) as file:
+        with suppress(RuntimeError), os.fdopen(os.dup(sys.stdin.fileno()), "rb", 0) as file:
             while True:
                 loop.call_soon_threadsafe(lines.put_nowait, file.readline(_LONGEST_LINE + 1))
                 taken.acquire()

@@ -5,7 +5,10 @@ from pathlib import Path
 from statistics import median
 
 from app.live.session import Session
-from ppg.calibration import CalibrationFit, fit_calibration
+from ppg.calibration import REFERENCE_RANGE_PCT, Calibration, CalibrationFit, fit_calibration
+from storage.formats import read_pairs
+
+Pair = tuple[float, float]  # ratio R, and the reference SpO2 in %
 
 _STEADY_READINGS = 5  # oximeters average over some seconds; so do we
 
@@ -15,7 +18,7 @@ class Calibrator:
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self.pairs: list[tuple[float, float]] = []  # (ratio R, reference SpO2 in %)
+        self.pairs: list[Pair] = []
         self._ratios: deque[float] = deque(maxlen=_STEADY_READINGS)
         self._time_s: float | None = None
 
@@ -38,8 +41,10 @@ class Calibrator:
             shown = self.session.values().get("spo2")
             why = (shown and shown.reason) or "Needs red and infrared"
             raise ValueError(f"The sensor has no ratio to pair: {why}")
-        if not 50 <= reference_pct <= 100:
-            raise ValueError(f"The reference must be between 50 and 100 %, not {reference_pct:g}")
+        low, high = REFERENCE_RANGE_PCT
+        if not low <= reference_pct <= high:
+            allowed = f"between {low:g} and {high:g} %"
+            raise ValueError(f"The reference must be {allowed}, not {reference_pct:g}")
         self.pairs.append((ratio_r, reference_pct))
 
     def add_from(self, reference: Session) -> None:
@@ -53,4 +58,21 @@ class Calibrator:
         self.pairs += pairs_in(path, self.session.setup.pulse.calibration)
 
     def fit(self) -> CalibrationFit:
-        return fit_calibration([pair[0] for pair in self.pairs], [pair[1] for pair in self.pairs])
+        return fit_pairs(self.pairs)
+
+
+def fit_pairs(pairs: list[Pair]) -> CalibrationFit:
+    return fit_calibration([pair[0] for pair in pairs], [pair[1] for pair in pairs])
+
+
+def pairs_in(path: Path, shown_with: Calibration) -> list[Pair]:
+    """The pairs in a file. SpO2 that the sensor showed is turned back into R by `shown_with`."""
+    found = read_pairs(path)
+    if found.shown_pct is None:
+        assert found.ratios_r is not None
+        return list(zip(found.ratios_r.tolist(), found.reference_pct.tolist(), strict=True))
+    return [
+        ((shown_with.a - shown_pct) / shown_with.b, reference_pct)
+        for shown_pct, reference_pct in zip(found.shown_pct, found.reference_pct, strict=True)
+        if shown_pct < 100  # it stands for any ratio below some limit
+    ]

@@ -13,11 +13,11 @@ from app.analysis.options import pulse_settings
 from app.live import clock
 from app.live.alarms import Alarms, Limits
 from app.live.feed import Setup
-from app.live.keeper import StoreKeeper
+from app.live.keeper import BUILT_IN, StoreKeeper
 from app.live.radios import open_radio
 from app.live.session import Session
 from app.live.shown import Shown, best_of
-from storage import Profile, Store
+from storage import Device, Profile, Store
 
 if TYPE_CHECKING:
     from device_emulator import Emulator
@@ -67,7 +67,7 @@ class Hub:
         return await (await self._own_radio()).scan(seconds)
 
     async def connect(self, target: ble.Advert | str, name: str | None = None) -> Session:
-        """Start connecting to an advertisement, address or name. `Session.status` tells the rest."""
+        """Start connecting to an advert, address or name. `Session.status` tells the rest."""
         return await self._open(nullcontext(await self._own_radio()), target, name)
 
     async def connect_emulator(self, what: "Emulator | str" = "dicrote") -> Session:
@@ -78,6 +78,10 @@ class Hub:
 
             what = Emulator(families=(what,))
         return await self._open(what, None, None)
+
+    def known_devices(self) -> list[Device]:
+        """Those used before, but for the built-in emulator's, which no address reaches."""
+        return [device for device in self.store.devices.all() if device.family != BUILT_IN]
 
     async def reconnect_last(self) -> Session | None:
         """Connect to the device that this profile used last, if there is one."""
@@ -123,7 +127,7 @@ class Hub:
         return dict(device.options) if device else {}
 
     async def set_device_options(self, session: Session, **changes: object) -> Session:
-        """Keep corrections with a device. A new session takes over if its driver must start anew."""
+        """Keep corrections with a device. If its driver must restart, gives a new session."""
         address, before = session.address, self._driver_options(session.address)
         options = self.device_options(session) | changes
         await self.keeper.settle()  # by now the device itself is stored
@@ -154,6 +158,8 @@ class Hub:
         name: str | None,
     ) -> Session:
         async with self._opening, AsyncExitStack() as exits:
+            if self._ticker.cancelling():
+                raise ble.LinkError("The sensors have been closed.")
             held = await exits.enter_async_context(holder)
             if isinstance(held, ble.Radio):
                 assert target is not None

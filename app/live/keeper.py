@@ -15,6 +15,7 @@ from app.live.recorder import Recorder
 from app.live.session import Session
 from storage import Store, StoreError
 
+BUILT_IN = "built-in emulator"  # stored in place of the family
 _MOST_NOTICES = 50  # a meter may send hundreds of stored readings at once
 
 
@@ -65,7 +66,9 @@ class StoreKeeper:
     def remember(self, session: Session) -> None:
         """The built-in emulator never becomes the device that is reconnected at the next start."""
         family = (session.link.advert and session.link.advert.family) or ""
-        user_id = None if session.emulator_family else self._profile_id
+        user_id: int | None = self._profile_id
+        if session.emulator_family:
+            family, user_id = BUILT_IN, None
         address, name = session.address, session.name
         self._do(lambda: self._store.devices.remember(address, name, family, user_id))
 

@@ -1,15 +1,9 @@
 """Files a cuff's, scale's, meter's or thermometer's result in the diary: once, at its time."""
 
-from datetime import datetime, timedelta
-
 from app.live import clock
 from ble import Measurement
 from storage import Entry, Store
 from storage.quantities import QUANTITIES, check_values
-
-# A device keeps local time with no zone, so after a journey or a change of season it is hours out.
-_MOST_AHEAD = timedelta(hours=14)
-_MOST_BEHIND = timedelta(days=5 * 365)  # older dates are factory defaults, not memories
 
 
 def file_reading(
@@ -26,10 +20,12 @@ def file_reading(
     notes = list(reading.notes)
     if reading.user is not None:
         notes.append(f"User {reading.user} on the device")
-    time = _trusted_time(reading, now)
-    if time is None:
+    time = now
+    if not reading.clock_set:
         notes.append("Date uncertain: the device's clock is not set, so this is when it arrived")
-    entry = Entry(time or now, reading.values, source, "; ".join(notes))
+    elif reading.time:  # it has no zone, so after a journey it may lie some hours ahead
+        time = min(reading.time.astimezone(), now)
+    entry = Entry(time, reading.values, source, "; ".join(notes))
     key = f"{address} {(reading.time or now).isoformat()} {sorted(reading.values.items())}"
     if store.diary.add_once(profile_id, entry, key) is None:
         return None
@@ -38,13 +34,3 @@ def file_reading(
         for name, value in reading.values.items()
     )
     return f"Saved from {source}: {numbers}"
-
-
-def _trusted_time(reading: Measurement, now: datetime) -> datetime | None:
-    if not reading.clock_set:
-        return None
-    if reading.time is None:
-        return now
-    if not -_MOST_BEHIND <= reading.time - now.replace(tzinfo=None) <= _MOST_AHEAD:
-        return None
-    return min(reading.time.astimezone(), now)

@@ -35,7 +35,7 @@ class Keeper(Protocol):
 
 
 class Session:
-    """`limit_s` ends the recording after that much signal; `on_row` hears of each second's values."""
+    """`limit_s` ends the recording after that much signal; `on_row` gets each second's values."""
 
     def __init__(
         self,

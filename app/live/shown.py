@@ -43,7 +43,7 @@ class Wave:
 
 @dataclass(frozen=True)
 class Trace:
-    """A wave on offer. `view(seconds, stage)` takes a stage of `ppg.TRACES`; only the pulse heeds it.
+    """A wave on offer. `view(seconds, stage)` takes one of `ppg.TRACES`, for the pulse.
 
     `kind` is "pulse", "ecg", "cleaned ecg", "belt", "acceleration" or "other".
     """

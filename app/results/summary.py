@@ -13,7 +13,7 @@ from dsp.intervals import Variability
 from dsp.runs import DayReport
 from ppg.night import NightSummary
 
-NO_VALUE = "–"
+NO_VALUE = "—"
 
 # field: (label, unit, decimals)
 INDICES = {

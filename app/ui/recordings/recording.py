@@ -1,0 +1,181 @@
+"""One recording, opened."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from kivy.uix.widget import Widget
+
+import ppg
+from app.analysis.baseline import Baseline, baselines, keep_figures
+from app.analysis.findings import Findings
+from app.analysis.stored import analyse_again, examine_recording, readings_of, settings_of
+from app.diary.wording import when_text
+from app.live.spot import SPOT_KIND
+from app.results import summary
+from app.results.result import has_day
+from app.ui import tasks, theme
+from app.ui.page import Page
+from app.ui.recordings.card import spot_card
+from app.ui.recordings.naming import title_and_icon
+from app.ui.recordings.viewer import Lane, Viewer, lanes_of, trend_card
+from app.ui.settings.page import METHOD_LABELS, SMOOTHING_LABELS
+from app.ui.widgets import (
+    Button,
+    Card,
+    ChoiceRow,
+    EmptyState,
+    Grid,
+    ListRow,
+    Notice,
+    Progress,
+    Section,
+    Sheet,
+    SwitchRow,
+    TextField,
+    caption,
+    confirm,
+    tell,
+    toast,
+)
+from storage import Recording, Store
+from storage.formats import OximetryTrend
+
+_ON_THE_CARD = ("Pulse wave", "Wave shape")
+
+
+@dataclass(frozen=True)
+class Opened:
+    recording: Recording
+    findings: Findings
+    settings: ppg.Settings
+    lanes: Sequence[Lane]
+    readings: OximetryTrend | None
+    usual: Mapping[str, Baseline] | None  # for a spot check
+
+
+def _open(store: Store, recording_id: int, settings: ppg.Settings | None) -> Opened:
+    """With `settings`, the pulse is analysed anew and the result is kept."""
+    if settings:
+        findings = analyse_again(store, recording_id, settings)
+    else:
+        findings = examine_recording(store, recording_id)
+    recording, usual = store.recordings.get(recording_id), None
+    if recording.kind == SPOT_KIND and findings.pulse:
+        keep_figures(store, recording_id, findings.pulse.summary)
+        usual = baselines(store, recording)
+    lanes, readings = list(lanes_of(findings)), readings_of(store, recording)
+    return Opened(recording, findings, settings_of(store, recording), lanes, readings, usual)
+
+
+class RecordingPage(Page):
+    title = "Recording"
+    max_width = 1100
+
+    def __init__(self, recording_id: int) -> None:
+        super().__init__()
+        self._id = recording_id
+
+    def build(self) -> None:
+        self.add_action("pencil-outline", "Rename", self._ask_name)
+        self.add_action("delete-outline", "Delete", self._ask_delete)
+        self._load()
+
+    def _load(self, settings: ppg.Settings | None = None) -> None:
+        self.body.replace(caption("Analysing…"), Progress())
+        self.in_background(
+            partial(_open, self.store, self._id, settings), self._show, self._refused
+        )
+
+    def _refused(self, error: Exception) -> None:
+        self.body.replace(EmptyState("pulse", "Nothing to show", f"Not analysed: {error}."))
+        if not isinstance(error, ValueError):
+            raise error
+
+    def _show(self, opened: Opened) -> None:
+        recording, findings = opened.recording, opened.findings
+        self.heading.text = title_and_icon(recording)[0]
+        length = summary.duration_text(recording.duration_s)
+        self.body.replace(caption(f"{when_text(recording.start)} · {length} · {recording.source}"))
+        self.body.add(*(Notice(note) for note in findings.notes))
+        sections = list(summary.sections(findings))
+        if opened.usual is not None and findings.pulse:
+            beat, *values = spot_card(findings.pulse, opened.usual)
+            self.body.add(beat, Grid(*values))
+            sections = [section for section in sections if section.title not in _ON_THE_CARD]
+        viewer = None
+        if opened.lanes:
+            viewer = Viewer(opened.lanes, recording.start, findings.signals.duration_s)
+            self.body.add(viewer)
+        if opened.readings and (trend := trend_card(opened.readings, recording.start, viewer)):
+            self.body.add(trend)
+        if tools := list(self._tools(opened)):
+            self.body.add(Card(*tools, gap=0, padding=(0, theme.TIGHT)))
+        self.body.add(Grid(*map(_section, sections)))
+
+    def _tools(self, opened: Opened) -> Iterator[Widget]:
+        if opened.findings.pulse:
+            method = f"{METHOD_LABELS[opened.settings.method]} method"
+            again = partial(self._unless_running, partial(self._ask_settings, opened))
+            yield ListRow("Analyse again", method, icon="tune-variant", on_tap=again)
+        if has_day(opened.findings):
+            about = "Runs, beat shapes and groups"
+            yield ListRow("Whole-day rhythm", about, icon="chart-scatter-plot", on_tap=self._rhythm)
+
+    def _rhythm(self) -> None:
+        from app.ui.rhythm import RhythmPage
+
+        self.shell.push(RhythmPage(self._id))
+
+    def _ask_settings(self, opened: Opened) -> None:
+        settings, stream = opened.settings, opened.findings.pulse_stream
+        method = ChoiceRow("Method", METHOD_LABELS, settings.method, lambda _: None)
+        smoothing = ChoiceRow("Filter", SMOOTHING_LABELS, settings.smoothing, lambda _: None)
+        swap = SwitchRow("Swap red and infrared", settings.swap_red_ir, lambda _: None)
+        rows = [method, smoothing]
+        if stream and {"red", "ir"} <= stream.channels.keys():
+            rows.append(swap)
+
+        def analyse() -> None:
+            sheet.close()
+            chosen = replace(settings, method=method.chosen, smoothing=smoothing.chosen)
+            self._load(replace(chosen, swap_red_ir=swap.active))
+
+        about = caption("The charts get the new values. The samples stay as they are.")
+        buttons = [Button("Analyse", analyse)]
+        sheet: Sheet = Sheet("Analyse again", about, *rows, buttons=buttons).open()
+
+    def _ask_name(self) -> None:
+        def rename() -> None:
+            sheet.close()
+            if name := field.text.strip():
+                self.heading.text = name
+                tasks.in_order(partial(self.store.recordings.rename, self._id, name))
+
+        field = TextField("Name", self.heading.text, on_submit=rename)
+        sheet: Sheet = Sheet("Rename", field, buttons=[Button("Save", rename)]).open()
+
+    def _ask_delete(self) -> None:
+        def delete() -> None:
+            self.in_background(partial(self.store.recordings.delete, self._id), self._deleted)
+
+        message = "Its samples, and its values in the charts, are deleted for good."
+        self._unless_running(partial(confirm, "Delete this recording?", message, "Delete", delete))
+
+    def _deleted(self, _: None) -> None:
+        self.shell.pop()
+        toast("Recording deleted")
+
+    def _unless_running(self, action: "partial[object]") -> None:
+        if self.store.recordings.in_progress(self._id):
+            tell("Still recording", "Disconnect the sensor under Devices first.")
+        else:
+            action()
+
+
+def _section(section: summary.Section) -> Section:
+    rows = (
+        ListRow(fact.label, fact.remark, value=fact.value, value_colour=theme.TEXT)
+        for fact in section.facts
+    )
+    return Section(section.title, *rows)

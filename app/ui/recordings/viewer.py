@@ -1,0 +1,169 @@
+"""A recording's waves with their points, to scroll and zoom; and its trend, to find a place in."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+import ecg
+import ppg
+from app.analysis import channels
+from app.analysis.findings import Findings
+from app.results.summary import duration_text
+from app.ui import points, theme
+from app.ui.widgets import (
+    Card,
+    Column,
+    FigureView,
+    IconButton,
+    Marks,
+    Row,
+    Span,
+    Text,
+    Trace,
+    WaveView,
+    caption,
+)
+from storage.formats import OximetryTrend, Waveform
+
+_FIRST_S, _SHORTEST_S, _LONGEST_S = 6.0, 1.0, 600.0
+_MARKED_S = 30.0  # in a longer view the points would hide the wave
+_TICKS_S = (10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400)
+
+
+@dataclass(frozen=True)
+class Lane:
+    label: str
+    traces: Sequence[Trace]
+    height: float
+    marks: Sequence[Marks] = ()
+    legend: Sequence[points.Point] = ()
+    rejected: Sequence[ppg.Span | ecg.Span] = ()
+
+
+def lanes_of(findings: Findings) -> Iterator[Lane]:
+    """Slow, as it filters the ECG: call it off the UI thread."""
+    if not isinstance(findings.signals, Waveform):
+        return
+    if (pulse := findings.pulse) and findings.pulse_stream:
+        trace = Trace(pulse.wave, findings.pulse_stream.rate_hz)
+        marks = points.marks(pulse.beats, points.PULSE_POINTS)
+        yield Lane("Pulse", [trace], 170, marks, points.PULSE_POINTS, pulse.rejected)
+    if heart := findings.heart:
+        trace = Trace(heart.wave, heart.rate_hz, width=1.4)
+        marks = points.marks(heart.beats, points.ECG_POINTS)
+        for point, wave in zip(points.ECG_POINTS, ("p", "qrs", "t"), strict=True):
+            for edge in ("onset", "end"):
+                marks.append(
+                    Marks(getattr(heart.beats, f"{wave}_{edge}_s"), point.colour, "diamond")
+                )
+        yield Lane("ECG", [trace], 170, marks, points.ECG_POINTS, heart.rejected)
+    for stream in findings.signals.streams:
+        line = partial(Trace, rate_hz=stream.rate_hz, width=1.4)
+        if channels.BELT in stream.channels:
+            belt = line(stream.channels[channels.BELT], colour=theme.TECHNICAL)
+            yield Lane("Breathing belt", [belt], 80)
+        if channels.has_acceleration(stream.channels):
+            colours = zip(channels.ACCELERATION, theme.SERIES[1:], strict=False)
+            yield Lane("Acceleration", [line(stream.channels[n], colour=c) for n, c in colours], 80)
+
+
+class Viewer(Card):
+    def __init__(self, lanes: Sequence[Lane], start: datetime, duration_s: float) -> None:
+        self._lanes, self._start, self._duration_s = lanes, start, duration_s
+        self.start_s, self.length_s = 0.0, min(_FIRST_S, duration_s)
+        self._place = Text("", theme.STRONG, align="center", one_line=True)
+        self._span = Text("", theme.SMALL, theme.MUTED, align="center", one_line=True)
+        self._left_out = Text("", theme.CAPTION, theme.WARNING)
+        self._waves = [
+            WaveView(lane.height, on_pan=self._pan, on_zoom=self._zoom) for lane in lanes
+        ]
+        super().__init__(gap=theme.TIGHT)
+        for lane, wave in zip(lanes, self._waves, strict=True):
+            self.add(caption(lane.label), wave)
+            if lane.legend:
+                self.add(points.legend(lane.legend))
+        self.add(
+            self._left_out,
+            Row(
+                IconButton("chevron-left", "Earlier", lambda: self._pan(-self.length_s)),
+                IconButton("magnify-minus-outline", "Zoom out", lambda: self._zoom(2)),
+                Column(self._place, self._span, gap=0),
+                IconButton("magnify-plus-outline", "Zoom in", lambda: self._zoom(0.5)),
+                IconButton("chevron-right", "Later", lambda: self._pan(self.length_s)),
+                gap=0,
+            ),
+        )
+        self._pan(0)
+
+    def go_to(self, time_s: float) -> None:
+        self._pan(time_s - self.length_s / 2 - self.start_s)
+
+    def _zoom(self, factor: float, about_s: float | None = None) -> None:
+        about_s = self.start_s + self.length_s / 2 if about_s is None else about_s
+        share = (about_s - self.start_s) / self.length_s
+        self.length_s = min(max(self.length_s * factor, _SHORTEST_S), _LONGEST_S, self._duration_s)
+        self._pan(about_s - share * self.length_s - self.start_s)
+
+    def _pan(self, by_s: float) -> None:
+        self.start_s = max(min(self.start_s + by_s, self._duration_s - self.length_s), 0.0)
+        end_s = self.start_s + self.length_s
+        reasons: dict[str, None] = {}
+        for lane, wave in zip(self._lanes, self._waves, strict=True):
+            left_out = [s for s in lane.rejected if s.end_s > self.start_s and s.start_s < end_s]
+            reasons |= dict.fromkeys(span.reason for span in left_out)
+            marks = lane.marks if self.length_s <= _MARKED_S else ()
+            spans = [Span(span.start_s, span.end_s) for span in left_out]
+            wave.show(lane.traces, self.start_s, end_s, marks, spans)
+        self._place.text = f"{self._start + timedelta(seconds=self.start_s):%H:%M:%S}"
+        self._span.text = f"{duration_text(self.length_s)} shown"
+        self._left_out.text = f"Shaded, left out: {', '.join(reasons)}" if reasons else ""
+
+
+def trend_card(readings: OximetryTrend, start: datetime, viewer: Viewer | None) -> Card | None:
+    """Heart rate and SpO2 over the whole recording; a tap moves the viewer there."""
+    lines = {
+        label: (values, colour)
+        for label, values, colour in (
+            ("SpO2, %", readings.spo2_pct, theme.TECHNICAL),
+            ("Heart rate, bpm", readings.heart_rate_bpm, theme.LIVE),
+        )
+        if np.isfinite(values).sum() > 1
+    }
+    if not lines:
+        return None
+    steps_s = np.diff(readings.times_s)
+    breaks = np.flatnonzero(steps_s > 3 * np.median(steps_s)) + 1
+    times_s = np.insert(readings.times_s, breaks, np.nan)
+
+    def draw(figure: Figure) -> None:
+        height, width = 72 * figure.get_figheight(), 72 * figure.get_figwidth()
+        rows = figure.subplots(len(lines), sharex=True, squeeze=False)[:, 0]
+        figure.subplots_adjust(32 / width, 22 / height, 1 - 8 / width, 1 - 22 / height, hspace=0.5)
+        for axes, (label, (values, colour)) in zip(rows, lines.items(), strict=True):
+            theme.style_axes(axes)
+            axes.set_title(label, loc="left", color=theme.MUTED, fontsize=theme.CAPTION.size)
+            axes.plot(times_s, np.insert(values, breaks, np.nan), color=colour, linewidth=1.1)
+            top = np.nanmax(values) + 2
+            axes.set_ylim(np.nanmin(values) - 2, min(top, 100.4) if "%" in label else top)
+            axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+        _mark_clock_times(figure, start, readings.duration_s)
+
+    chart = FigureView(
+        draw, 30 + 105 * len(lines), on_tap=lambda _, x, __: viewer and viewer.go_to(x)
+    )
+    return Card(chart, *([caption("Tap the chart to see the wave there.")] if viewer else []))
+
+
+def _mark_clock_times(figure: Figure, start: datetime, duration_s: float) -> None:
+    step_s = next((step for step in _TICKS_S if duration_s / step <= 4.5), _TICKS_S[-1])
+    midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
+    ticks_s = np.arange(-(start - midnight).total_seconds() % step_s, duration_s, step_s).tolist()
+    form = "%H:%M" if step_s >= 60 else "%H:%M:%S"
+    labels = [f"{start + timedelta(seconds=tick_s + 0.5):{form}}" for tick_s in ticks_s]
+    figure.axes[-1].set_xticks(ticks_s, labels)
+    figure.axes[-1].set_xlim(0, duration_s)

@@ -1,0 +1,106 @@
+"""`scan`, `terminal` and `record`."""
+
+import json
+import socket
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+from bleak.exc import BleakBluetoothNotAvailableError, BleakBluetoothNotAvailableReason
+
+from app.cli import main
+from storage import Store, StoreError
+from storage.blocks import BlockWriter
+from storage.folder import STORE_NAME
+
+DICROTE = [sys.executable, "-m", "app"]
+ROOT = Path(__file__).parents[3]
+
+
+def lines_of(capsys):
+    return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+
+def test_recorded_seconds_are_printed_stored_and_exported_with_no_network(capsys, monkeypatch):
+    for name in ("connect", "connect_ex", "bind", "sendto"):
+        if sys.platform != "win32":  # where asyncio wakes itself through a socket
+            monkeypatch.setattr(socket.socket, name, lambda *_: pytest.fail("used the network"))
+    assert main(["record", "--emulator", "--speed", "100", "--seconds", "20", "--json"]) == 0
+    rows = lines_of(capsys)
+    assert [row["time_s"] for row in rows] == list(range(1, 21))
+    assert main(["export", "--format", "json"]) == 0
+    exported = [v for v in json.loads(capsys.readouterr().out) if v["quantity"] == "heart_rate"]
+    printed = [row["heart_rate_bpm"] for row in rows if row["heart_rate_bpm"]]
+    assert [v["value"] for v in exported] == pytest.approx(printed, abs=0.06)
+    assert len(printed) >= 14 and {v["source"] for v in exported} == {"emulator"}
+
+
+def test_a_replay_ends_with_its_file_and_is_stored_exactly(tmp_path):
+    wave = np.round(1000 * np.sin(np.arange(640) / 8))
+    np.savez(tmp_path / "a.npz", fs=64, ppg=wave)
+    replay = ["--replay", str(tmp_path / "a.npz"), "--speed", "100"]
+    assert main(["--profile", "Оля", "record", "--emulator", *replay, "--seconds", "999"]) == 0
+    with Store.open() as store:
+        (recording,) = store.recordings.all(store.profiles.find("Оля").id)
+        assert np.array_equal(store.recordings.read(recording.id, 0)[1][:, 0], wave)
+
+
+def test_a_failed_write_stops_the_recording_with_its_cause(capsys, monkeypatch):
+    def full(*_):
+        raise StoreError("The disk is full.")
+
+    monkeypatch.setattr(BlockWriter, "add_samples", full)
+    assert main(["record", "--emulator", "--speed", "20"]) == 1
+    assert capsys.readouterr().err.endswith("dicrote: The disk is full.\n")
+
+
+def test_a_killed_recorder_loses_nothing_that_it_printed(home):
+    command = [*DICROTE, "record", "--emulator", "--speed", "20", "--json"]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE) as recorder:
+        printed = [json.loads(recorder.stdout.readline()) for _ in range(12)]
+        recorder.kill()
+    with Store.open() as store:
+        (recording,) = store.recordings.all(store.profiles.current().id)
+        assert not store.recordings.in_progress(recording.id)
+        rows = store.recordings.read(recording.id, 0)[1]
+        assert len(rows) >= 100 * printed[-1]["time_s"] and np.isfinite(rows).all()
+    with closing(sqlite3.connect(home / STORE_NAME)) as database:
+        assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+
+
+def test_piped_commands_are_each_answered(tmp_path, capsys, monkeypatch):
+    (tmp_path / "commands").write_bytes(b"HR 90\r\n\nRATE 5000\nnonsense")
+    with (tmp_path / "commands").open() as file:
+        monkeypatch.setattr(sys, "stdin", file)
+        assert main(["terminal", "--emulator"]) == 0
+    *_, first, second, third = capsys.readouterr().out.splitlines()
+    assert first == "OK HR 90" and second.startswith("ERR") and "NONSENSE" in third
+
+
+def test_scan_lists_the_emulator(capsys):
+    assert main(["scan", "--emulator", "--json", "--seconds", "0.5"]) == 0
+    assert [device["family"] for device in lines_of(capsys)] == ["dicrote"]
+
+
+@pytest.mark.parametrize(
+    "words", [["scan"], ["record", "--device", "x"], ["terminal", "--device", "x"]]
+)
+def test_with_no_adapter_the_emulator_is_offered(words, capsys, monkeypatch):
+    def absent(*_, **__):
+        raise BleakBluetoothNotAvailableError("none", BleakBluetoothNotAvailableReason.NO_BLUETOOTH)
+
+    monkeypatch.setattr("bleak.BleakScanner.__init__", absent)
+    assert main(words) == 1
+    message = capsys.readouterr().err
+    assert "Bluetooth" in message and "--emulator" in message
+
+
+def test_help_loads_no_heavy_library():
+    probe = "import sys, app.cli; app.cli._parser(['analyze', 'record']); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", probe], cwd=ROOT, capture_output=True, text=True)
+    assert "app.cli.record" in done.stdout
+    assert not {"numpy", "scipy", "kivy", "sqlmodel", "bumble"} & set(done.stdout.split())

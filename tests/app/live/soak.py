@@ -1,0 +1,68 @@
+"""A replay under random faults, and the check that all that arrived is stored in its place."""
+
+import asyncio
+import math
+import random
+from collections import Counter
+
+import numpy as np
+
+import ble
+from device_emulator import Emulator, ModelSettings, Replay, synthesize
+from dsp.arrays import true_runs
+
+OPTIONS = ble.LinkOptions(silence_s=1.0, first_retry_s=0.01, longest_retry_s=0.05)
+_QUIET_END_S = 20  # a fault must be followed by samples, or its gap has no end to check
+
+
+class Soak:
+    def __init__(self, seconds, faults, settings=None, seed=0):
+        settings = settings or ModelSettings()
+        self.seconds, self.rate_hz = seconds, settings.rate_hz
+        self.channels = synthesize(settings, seconds, seed)
+        replay = Replay(self.channels, settings.rate_hz)
+        self.emulator = Emulator(speed=math.inf, replay=replay)
+        self.arrived = 0
+        self.injected = Counter()
+        self._random = random.Random(seed)
+        moments = (self._random.uniform(2, seconds - _QUIET_END_S) for _ in range(faults))
+        self._due_s = sorted(moments, reverse=True)
+
+    async def run(self, hub, on_progress=lambda signal_s: None):
+        """Play it all into the hub; gives the stored recording."""
+        session = await hub.connect_emulator(self.emulator)
+        take = session.take
+
+        def counting(event):
+            take(event)
+            if isinstance(event, ble.Samples):
+                self.arrived += len(event.values)
+                if self._due_s and session.signal_s >= self._due_s[-1]:
+                    self._due_s.pop()
+                    fault = ("disconnect", "stall", "corrupt")[self.injected.total() % 3]
+                    self.injected[fault] += 1
+                    getattr(self.emulator.devices["dicrote"], fault)()
+
+        session.take = counting
+        while not session.ended:
+            assert session.status.state is not ble.LinkState.FAILED, session.status.reason
+            on_progress(session.signal_s)
+            await asyncio.sleep(0.05)
+        await hub.disconnect(session)
+        (recording,) = hub.store.recordings.all(hub.profile.id)
+        return recording
+
+    def check(self, store, recording):
+        """Gives the number of gaps and of rows in them."""
+        start_s, rows = store.recordings.read(recording.id, 0)
+        sent = np.column_stack(list(self.channels.values()))[: len(rows)]
+        present = np.isfinite(rows).all(axis=1)
+        assert start_s == 0
+        assert present.sum() == self.arrived
+        assert np.abs(rows[present] - sent[present]).max() <= 1e-4
+        marked = np.zeros(len(rows), bool)
+        for gap in store.recordings.gaps(recording.id):
+            assert gap.reason
+            marked[round(gap.start_s * self.rate_hz) : round(gap.end_s * self.rate_hz)] = True
+        assert np.array_equal(marked, ~present)
+        return len(true_runs(marked)), int(marked.sum())

@@ -1,0 +1,111 @@
+"""Through bleak and the emulator, into a real store."""
+
+from datetime import datetime, timedelta
+
+import pytest
+
+import ble
+from app.live.alarms import Limits
+from app.live.calibrator import Calibrator
+from app.live.hub import Hub
+from app.live.readings import file_reading
+from device_emulator import Faults, ModelSettings
+from tests.app.live.rig import connect, until, value
+from tests.app.live.soak import OPTIONS, Soak
+
+
+async def test_what_arrives_through_faults_is_stored_in_its_place(store):
+    hub = Hub(store, store.profiles.current(), link_options=OPTIONS)
+    soak = Soak(150, faults=6)
+    try:
+        recording = await soak.run(hub)
+    finally:
+        await hub.close()
+    gaps, _ = soak.check(store, recording)
+    assert gaps > 0 and recording.duration_s == 150
+
+
+async def test_eight_channels_at_1000_hz_lose_nothing(hub):
+    names = ("red", "ir", "green", "ecg", "resp", "acc_x", "acc_y", "acc_z")
+    soak = Soak(10, faults=0, settings=ModelSettings(rate_hz=1000, channels=names))
+    assert soak.check(hub.store, await soak.run(hub)) == (0, 0)
+    assert soak.arrived == 10_000
+
+
+async def test_a_cuff_is_read_during_a_recording_and_each_value_keeps_its_source(hub):
+    await connect(hub, speed=10)
+    _, cuff = await connect(hub, "sig_blood_pressure", systolic_mmhg=133)
+    await until(lambda: value(hub, "heart_rate"))
+    entry = await until(lambda: hub.store.diary.latest(hub.profile.id, "systolic"))
+    assert entry.source == cuff.source != hub.values()["heart_rate"].source == "emulator"
+    assert any("Saved from" in notice for notice in hub.keeper.take_notices())
+    assert hub.known_devices() == [] and await hub.reconnect_last() is None
+
+
+async def test_a_meters_records_land_once_however_often_it_connects(hub):
+    counts = []
+    for _ in range(2):
+        before = hub.keeper.filed
+        _, meter = await connect(hub, "sig_glucose", faults=Faults(unset_clock=True))
+        await until(lambda: hub.keeper.filed >= before + 3)  # noqa: B023
+        await hub.disconnect(meter)
+        counts.append(len(hub.store.diary.entries(hub.profile.id)))
+    assert counts[0] == counts[1] > 0
+
+
+async def test_a_board_is_calibrated_against_another_oximeter(hub):
+    _, board = await connect(hub, speed=10, spo2_pct=94, spo2_a=106)
+    _, reference = await connect(hub, "sig_pulse_oximeter", spo2_pct=94)
+    await until(lambda: value(reference, "spo2") and board.signal_s > 12)
+    assert value(board, "spo2") == pytest.approx(98, abs=1)
+    calibrator = Calibrator(board)
+    for _ in range(3):
+        calibrator.add_from(reference)
+    fit = calibrator.fit()
+    await hub.set_calibration(board, fit.calibration)
+    shown = board.values()["spo2"]
+    assert fit.offset_only and (shown.value, shown.mark) == (pytest.approx(94, abs=1), None)
+    assert hub.store.devices.get(board.address).calibration["a"] == pytest.approx(106, abs=1)
+
+
+async def test_an_alarm_is_logged_from_start_to_end(hub):
+    await hub.set_limits(Limits(delay_s=0))
+    _, session = await connect(hub, speed=10, spo2_pct=84)
+    await until(lambda: any(alarm.kind == "spo2" for alarm in hub.alarms.active))
+    await hub.disconnect(session)
+    await until(lambda: not hub.alarms.active)
+    await hub.keeper.settle()
+    logged = next(a for a in hub.store.alarms.all(hub.profile.id) if a.kind == "spo2")
+    assert logged.value == pytest.approx(84, abs=2) and logged.end >= logged.time
+
+
+async def test_electrosurgery_brings_a_second_trace(hub):
+    emulator, session = await connect(hub, speed=10, channels=("ecg",), rate_hz=500)
+    await until(lambda: value(session, "heart_rate"))
+    assert [trace.kind for trace in session.traces()] == ["ecg"]
+    emulator.change(surgery="cutting")
+    await until(lambda: len(session.traces()) == 2)
+    raw, cleaned = (trace.view(4, "filtered") for trace in session.traces())
+    assert cleaned.reconstructed.any() and raw.end_s == pytest.approx(cleaned.end_s)
+
+
+YESTERDAY = datetime.now().replace(microsecond=0) - timedelta(1)
+
+
+@pytest.mark.parametrize("trusted", [True, False])
+def test_a_reading_lands_once_at_its_time_or_with_its_date_flagged(store, trusted):
+    profile_id = store.profiles.current().id
+    reading = ble.Measurement(ble.Kind.WEIGHT, {"weight": 70.5}, YESTERDAY, trusted)
+    assert "70.5 kg" in file_reading(store, profile_id, "AA", "Scale", reading)
+    assert file_reading(store, profile_id, "AA", "Scale", reading) is None
+    (entry,) = store.diary.entries(profile_id)
+    assert (entry.time == YESTERDAY.astimezone()) == trusted != ("Date uncertain" in entry.note)
+
+
+def test_failed_and_impossible_readings_are_told_and_not_stored(store):
+    profile_id = store.profiles.current().id
+    failed = ble.Measurement(ble.Kind.PRESSURE, {}, failure="measurement failed")
+    absurd = ble.Measurement(ble.Kind.PRESSURE, {"systolic": 2047.0})
+    assert file_reading(store, profile_id, "AA", "Cuff", failed) == "Cuff: measurement failed"
+    assert "between 40 and 300" in file_reading(store, profile_id, "AA", "Cuff", absurd)
+    assert store.diary.entries(profile_id) == []

@@ -1,0 +1,161 @@
+import time
+from datetime import timedelta
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ble
+import ppg
+from app.live import clock
+from app.live.feed import Feed, Setup
+from app.live.recent import Recent
+from app.live.terminal import SCROLLBACK, TerminalLog, command_bytes
+from tests.app.live.rig import model_rows, value
+
+
+async def test_one_row_a_second_is_stored_with_its_source(rig):
+    rig.open()
+    rig.play(model_rows(20, heart_rate_bpm=66, spo2_pct=93))
+    await rig.finish()
+    stored = list(rig.store.values(rig.profile.id, quantities=["heart_rate", "spo2"]))
+    rates = [v for v in stored if v.quantity == "heart_rate"]
+    assert {b.time - a.time for a, b in pairwise(rates)} == {timedelta(seconds=1)}
+    assert len(rates) >= 14 and rates[-1].value == pytest.approx(66, abs=2)
+    assert {v.source for v in stored} == {"Board", "Board, uncalibrated"}
+
+
+async def test_values_leave_the_screen_when_samples_stop(rig):
+    rig.open()
+    rig.play(model_rows(10))
+    assert value(rig.session, "heart_rate")
+    rig.now_s += 3.1
+    assert rig.session.values()["heart_rate"].reason == "No signal"
+    assert not rig.session.traces()
+    rig.take(ble.LinkStatus(ble.LinkState.RECONNECTING))
+    assert {shown.reason for shown in rig.session.values().values()} == {"Reconnecting"}
+
+
+@pytest.mark.parametrize("gap_s", [7, 300])
+async def test_a_gap_of_unknown_length_is_measured_by_the_clock(rig, gap_s):
+    rows = model_rows(20)
+    rig.open()
+    rig.play(rows[:1000])
+    rig.now_s += gap_s
+    rig.take(ble.Gap("main", None, "link lost"))
+    rig.play(rows[1000:])
+    assert value(rig.session, "heart_rate") == pytest.approx(72, abs=3)
+    (recording,) = await rig.finish()
+    (gap,) = rig.store.recordings.gaps(recording.id)
+    assert (gap.start_s, gap.end_s, gap.reason) == (10, 10 + gap_s, "link lost")
+    assert np.array_equal(rig.store.recordings.read(recording.id, 0, 10 + gap_s)[1], rows[1000:])
+    for trend in rig.store.recordings.trends(recording.id):
+        assert not ((trend.times_s > 10) & (trend.times_s < 10 + gap_s)).any()
+
+
+async def test_a_long_pause_or_a_new_rate_starts_a_new_recording(rig):
+    rig.open()
+    rig.play(model_rows(3))
+    rig.now_s += 9 * 3600
+    rig.take(ble.Gap("main", None, "link lost"))
+    rig.play(model_rows(4))
+    rig.open(rate_hz=250)
+    rig.play(model_rows(5, rate_hz=250))
+    found = [(each.duration_s, each.streams[0].rate_hz) for each in await rig.finish()]
+    assert found == [(3, 100), (4, 100), (5, 250)]
+
+
+async def test_setting_the_clock_moves_no_sample(rig, monkeypatch):
+    watch, real_time = clock.JumpWatch(), time.time
+    rig.open()
+    rig.play(model_rows(5))
+    monkeypatch.setattr(time, "time", lambda: real_time() - 3600)
+    rig.play(model_rows(5))
+    (recording,) = await rig.finish()
+    assert recording.duration_s == 10 and not rig.store.recordings.gaps(recording.id)
+    assert watch.jump_s() == pytest.approx(-3610, abs=60)
+    assert watch.jump_s() is None
+
+
+async def test_an_oximeters_spo2_is_its_own_and_its_wave_is_ours(rig):
+    rig.open(("ppg",))
+    for second in np.split(-model_rows(12, heart_rate_bpm=80)[:, 1:2], 12):
+        rig.take(ble.Vitals(heart_rate_bpm=55, spo2_pct=96))
+        rig.play(second)
+    shown = rig.session.values()
+    assert (shown["spo2"].value, shown["spo2"].source) == (96, "Board, device's own")
+    assert (shown["heart_rate"].value, shown["heart_rate"].mark) == (pytest.approx(80, abs=3), None)
+    rig.take(ble.Vitals(reason="No finger"))
+    assert rig.session.values()["spo2"].reason == "No finger"
+
+
+async def test_lost_intervals_leave_a_break(rig):
+    for silent_s in (0, 0, 20, 0):
+        rig.now_s += 1 + silent_s
+        rig.take(ble.Intervals((1.0,)))
+    (recording,) = await rig.finish()
+    kept = rig.store.recordings.intervals(recording.id)
+    assert np.array_equal(kept.intervals_s, [1, 1, np.nan, 1, 1], equal_nan=True)
+    assert kept.times_s[-1] == pytest.approx(24)
+
+
+async def test_a_rate_too_low_to_analyse_is_still_recorded(rig):
+    rig.open(("ppg",), 5.0)
+    rig.play(np.arange(50.0)[:, None])
+    assert "Hz" in rig.session.values()["heart_rate"].reason
+    assert (await rig.finish())[0].duration_s == 10
+
+
+async def test_acceleration_in_a_stream_of_its_own_steadies_the_rate(rig):
+    model = {"heart_rate_bpm": 120, "motion_g": 1.5, "cadence_per_min": 165}
+    rows = model_rows(40, channels=("green", "acc_x", "acc_y", "acc_z"), **model)
+    rig.open(("ppg",))
+    rig.open(("acc_x", "acc_y", "acc_z"), 50.0, "acc")
+    for second in np.split(rows, 40):
+        rig.play(second[:, :1], chunk=100)
+        rig.take(ble.Samples("acc", second[::2, 1:]))
+    assert value(rig.session, "heart_rate") == pytest.approx(120, abs=4)
+
+
+def test_new_settings_apply_at_once_to_what_was_kept():
+    feed = Feed(ble.StreamInfo("main", (ble.Channel("red"), ble.Channel("ir")), 100.0), Setup())
+    assert list(feed.push(model_rows(12, channels=("red", "ir"), spo2_pct=95))) == [*range(1, 13)]
+    feed.change(Setup(ppg.Settings(calibration=ppg.Calibration(108, 25, True))), None)
+    shown = feed.values()[0]["spo2"]
+    assert (shown.value, shown.mark) == (pytest.approx(93, abs=0.7), None)
+
+
+@settings(max_examples=60)
+@given(st.lists(st.integers(-40, 40)), st.integers(0, 30))
+def test_recent_holds_the_newest_rows(steps, wanted):
+    recent, every = Recent(1, 10, 1), []
+    for step in steps:
+        rows = np.arange(len(every), len(every) + step, dtype=float)
+        recent.extend(rows[:, None]) if step >= 0 else recent.skip(-step)
+        every += [*rows] if step >= 0 else [np.nan] * -step
+    expected = every[len(every) - min(wanted, 10, len(every)) :]
+    assert np.array_equal(recent.newest(wanted)[:, 0], expected, equal_nan=True)
+    assert recent.count == len(every)
+
+
+def test_samples_never_push_a_reply_out_of_the_bounded_log():
+    log = TerminalLog()
+    log.add(ble.Reply("OK \x1b[2J"))
+    for _ in range(3 * SCROLLBACK):
+        log.add(ble.Raw("uuid", b"\x01\xff"))
+    assert [line.text() for line in log.lines()] == ["OK \\x1b[2J"]
+    assert len(log.as_text().splitlines()) == SCROLLBACK + 1
+    assert [line.text() for line in log.lines(("raw",), log.serial - 1)] == ["01 ff"]
+
+
+@given(st.binary(), st.sampled_from(" :,"))
+def test_hex_is_sent_exactly(data, separator):
+    assert command_bytes(data.hex(separator), as_hex=True) == data
+
+
+def test_text_gets_its_ending_and_bad_hex_a_message():
+    assert command_bytes("Жук", ending="crlf") == "Жук\r\n".encode()
+    with pytest.raises(ValueError, match="pairs of digits"):
+        command_bytes("4", as_hex=True)

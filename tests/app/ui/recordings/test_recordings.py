@@ -1,0 +1,129 @@
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+
+from app.analysis.baseline import keep_figures
+from app.analysis.findings import examine
+from app.analysis.trends import trends
+from app.ui.recordings.viewer import Viewer
+from app.ui.widgets import FigureView, WaveView
+from device_emulator import ModelSettings, synthesize
+from ppg import Reading
+from storage import Channel, NewRecording, NewStream, Trend
+from storage.formats import Stream, Waveform
+
+START = datetime.now().astimezone() - timedelta(hours=1)
+
+
+def add_recording(ui, seconds=90, start=START, kind="live", seed=0, **model):
+    settings = ModelSettings(**model)
+    channels = synthesize(settings, seconds, seed)
+    findings = examine(Waveform((Stream(channels, settings.rate_hz),)))
+    rows = np.column_stack(list(channels.values()))
+    new = NewRecording(
+        start,
+        "emulator",
+        kind=kind,
+        streams=[NewStream([Channel(name) for name in channels], settings.rate_hz, rows)],
+        trends=list(trends(findings, "emulator")),
+    )
+    return ui.store.recordings.add(ui.profile.id, new)
+
+
+def stored(ui, recording, quantity):
+    found = [
+        t.values[quantity] for t in ui.store.recordings.trends(recording.id) if quantity in t.values
+    ]
+    return np.concatenate([[], *found])
+
+
+async def open_first(ui, name="Recording"):
+    await ui.open("Recordings")
+    await ui.see("Start a spot check")
+    await ui.tap(name)
+    await ui.settle()
+
+
+async def test_an_empty_list_says_what_to_do(ui):
+    await ui.open("Recordings")
+    await ui.tap("Connect a sensor")
+    assert ui.page.title == "Devices"
+
+
+async def test_a_wave_scrolls_and_zooms_within_its_recording(ui):
+    add_recording(ui, heart_rate_bpm=64, channels=("red", "ir", "ecg", "resp"))
+    await open_first(ui)
+    assert ui.shows("64 bpm") and ui.shows("QTc")
+    (viewer,) = ui.widgets(Viewer)
+    pulse, heart, _belt = ui.widgets(WaveView)
+    assert (len(pulse.marks), len(heart.marks)) == (4, 9)
+    await ui.tap("Earlier")
+    assert viewer.start_s == 0
+    x, y = await ui.reveal(pulse)
+    await ui.drag((x + 100, y), (x - 100, y))
+    assert 2 < viewer.start_s < 5
+    assert heart.start_s == pulse.start_s == viewer.start_s
+    await ui.tap("Zoom in")
+    assert viewer.length_s == 3
+    x, y = await ui.reveal(ui.widgets(FigureView)[0])
+    await ui.tap_at(x, y - 60)
+    assert 30 < viewer.start_s < 55
+    for _ in range(7):
+        await ui.tap("Zoom out")
+    assert (viewer.start_s, viewer.length_s) == (0, 90)
+
+
+async def test_analysing_again_replaces_the_stored_values(ui):
+    recording = add_recording(ui, spo2_pct=97, swapped=True)
+    assert not np.isfinite(stored(ui, recording, "spo2")).any()
+    await open_first(ui)
+    await ui.tap("Analyse again")
+    await ui.tap("Swap red and infrared")
+    await ui.tap("Analyse")
+    await ui.see("97 %")
+    assert np.nanmedian(stored(ui, recording, "spo2")) == pytest.approx(97, abs=1)
+    assert np.isfinite(stored(ui, recording, "heart_rate")).sum() <= 91
+
+
+async def test_a_recording_is_renamed_and_deleted(ui):
+    add_recording(ui, 10)
+    await open_first(ui)
+    await ui.tap("Rename")
+    await ui.type("Name", "[b]Утро $x$", enter=True)
+    await ui.settle()
+    await ui.tap("Back")
+    await ui.tap("[b]Утро $x$")
+    await ui.tap("Delete")
+    await ui.tap("Delete")
+    await ui.see("No recordings yet")
+    assert ui.store.recordings.all(ui.profile.id) == []
+
+
+async def test_a_night_gets_its_oximetry_summary(ui):
+    times_s = np.arange(0, 4 * 3600, 4.0)
+    spo2 = np.where(times_s % 600 >= 560, 88.0, 96.0)  # six falls an hour
+    night = Trend("ring", times_s, {"spo2": spo2, "heart_rate": np.full_like(spo2, 58)})
+    start = START.replace(hour=23) - timedelta(2)
+    ui.store.recordings.add(ui.profile.id, NewRecording(start, "ring", trends=[night]))
+    await open_first(ui, "Night")
+    assert ui.shows("Overnight oximetry") and ui.shows("6.0 an hour") and ui.shows("88 %")
+
+
+async def test_a_spot_check_ends_in_a_card_against_the_baseline(ui):
+    for day in (1, 2, 3):
+        earlier = add_recording(ui, 5, START - timedelta(day), "spot", seed=day)
+        keep_figures(ui.store, earlier.id, Reading(heart_rate_bpm=60.0 + day, spo2_pct=97.0))
+    await ui.open("Recordings")
+    await ui.tap("Start a spot check")
+    await ui.see("No pulse sensor")
+    emulator, _ = await ui.connect(speed=40, heart_rate_bpm=85, finger=False)
+    await ui.tap("Start")
+    await ui.see("No finger")
+    assert ui.shows("1:00")
+    emulator.change(finger=True)
+    await ui.see("Heart rate is outside your usual range")
+    assert ui.shows("85 bpm") and ui.shows("Higher than usual for you (57 to 67)")
+    assert ui.shows("Usual for you (95 to 99). Uncalibrated")
+    newest = next(r for r in ui.store.recordings.all(ui.profile.id) if r.kind == "spot")
+    assert newest.duration_s == 60
