@@ -10,10 +10,10 @@ from ppg import oximetry, quality, shape
 from ppg.detection import LONGEST_BEAT_S, SHORTEST_BEAT_S
 from ppg.landmarks import Landmarks
 from ppg.results import Beats
-from ppg.rows import divide, highest, select, touches, value_at
+from ppg.rows import divide, select, touches, value_at
 from ppg.waves import Waves
 
-NOISE_REACH_S = 0.5
+SETTLING_S = 0.2  # a rise this soon after a step is the step's tail, or only part of a beat
 
 
 @dataclass(frozen=True)
@@ -43,14 +43,16 @@ def measure_beats(lead: Waves, lights: Mapping[str, Waves], height_m: float | No
     marks = _audible(lead, lead.locate())
     stretches = quality.stretches_around(marks.steepest, trace)
     slopes = stretches.slopes(lead.band)
+    slopes[touches(trace.stepped, marks.steepest - SETTLING_S * rate_hz, marks.systolic)] = 0
     likeness = quality.likeness(slopes)
     interval_s = np.diff(marks.steepest, prepend=np.nan) / rate_hz
-    broken = touches(trace.missing, marks.steepest - interval_s * rate_hz, marks.steepest)
+    broken = touches(
+        trace.missing | trace.stepped, marks.steepest - interval_s * rate_hz, marks.steepest
+    )
     interval_s[broken | (interval_s > LONGEST_BEAT_S) | (interval_s < SHORTEST_BEAT_S)] = np.nan
     end = np.roll(np.where(np.isnan(interval_s), np.nan, marks.onset), -1)
     credible = likeness > quality.CREDIBLE_LIKENESS
-    sound = likeness > quality.GOOD_LIKENESS
-    sound &= ~touches(trace.stepped, marks.onset, marks.systolic) & np.isfinite(marks.onset)
+    sound = (likeness > quality.GOOD_LIKENESS) & np.isfinite(marks.onset)
     good = sound & np.isfinite(end) & ~quality.damaged(trace, marks.onset, end)
     indices = shape.beat_indices(lead.shaped, marks, end, rate_hz, height_m)
     ratio_r, lit = _ratios(lights, marks, end, stretches)
@@ -81,11 +83,7 @@ def _audible(lead: Waves, marks: Landmarks) -> Landmarks:
     """The beats that stand above the noise, with no point in or across a gap."""
     missing, last = lead.trace.missing, len(lead.band) - 1
     top = np.rint(marks.systolic).astype(np.intp)
-    reach = round(NOISE_REACH_S * lead.rate_hz)
-    starts, stops = (top - reach).clip(min=0), (top + reach).clip(max=last)
-    height = lead.band[top] - lead.band[highest(-lead.band, starts, top)]
-    keep = ~lead.noise.drowns(height, starts, stops) & (top < last - 1) & (marks.steepest > 0.5)
-    keep &= height > quality.ABOVE_QUANTA * lead.trace.quantum
+    keep = lead.noise.audible(top) & (top < last - 1) & (marks.steepest > 0.5)
     keep &= ~touches(missing, marks.steepest - 1, marks.systolic + 2)
     keep[1:] &= (np.diff(top) > 1) & (np.diff(marks.steepest) > 1)
     onset, notch, diastolic = (
@@ -116,10 +114,10 @@ def _ratios(
         for light in pair
     )
     lit = np.maximum(np.ptp(red, axis=1), np.ptp(ir, axis=1)) < oximetry.LARGEST_PULSE_SHARE
-    ratio_r = oximetry.pulse_ratio(red, ir)
-    usable = lit & np.isfinite(ratio_r)
+    usable = lit & oximetry.agree(red, ir)
     for light in pair:
         usable &= ~quality.damaged(light.trace, *stretches.positions[:, [0, -1]].T)
+    ratio_r = oximetry.pulse_ratio(red, ir, usable)
     if pair[0].classic:
         ratio_r = divide(_pulse_share(pair[0], marks, end), _pulse_share(pair[1], marks, end))
     return np.where(usable, ratio_r, np.nan), lit

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from dsp.arrays import Bools, Floats, Ints, true_runs
-from dsp.filters import butterworth, odd_length
+from dsp.filters import butterworth, moving_average, odd_length
+from ppg.noise import Noise
 from ppg.rows import gather, running_median
 
 BAND_HZ = (0.4, 6.0)  # from below the slowest pulse to above the fastest
@@ -15,12 +16,14 @@ UPSTROKE_S = 0.1  # the steep part of an upstroke, over which its strength is me
 SLOWEST_RISE_S = 0.55  # height over steepest slope; anything slower is drift or breathing
 
 SURE_SHARE = 0.45  # of the strength that the beats around reach
+APART_SHARE = 0.28  # enough for a rise too late to be a diastolic wave: a premature beat
 FAINT_SHARE = 0.05  # a weaker rise is no beat even where the rhythm expects one
 ECHO_SHARE = 0.85  # a diastolic wave rises less than this share of its systolic wave
-ECHO_DELAY_S = 0.45  # the longest ejection time
+ECHO_DELAY_S = 0.45  # it follows within the longest ejection time
+ECHO_RISES = 4.2  # or, where a slow wave rises slowly, this many times its upstroke
 ECHO_FOOT = 0.35  # share of the systolic wave's height from which a tall diastolic wave starts
 ECHO_LEAD = 0.8  # of the time from it to the next beat: it comes clearly before halfway
-ECHO_BLUNTNESS = 1.1  # it rises for longer than its beat, which a premature beat does not
+ECHO_HABIT = 0.22  # share of the rises around that must look like one; half do if each beat has it
 RHYTHM_BEATS = 15
 CROWDED = 0.6  # of the usual interval
 MISSED = 1.45
@@ -44,11 +47,15 @@ def pulse_band(wave: Floats, rate_hz: float) -> Floats:
     return butterworth(wave, rate_hz, *BAND_HZ)
 
 
-def find_upstrokes(band: Floats, rate_hz: float) -> Ints:
+def find_upstrokes(band: Floats, rate_hz: float, noise: Noise) -> Ints:
     """The steepest sample of each beat's upstroke, in an upright `pulse_band`."""
-    rises = _rises(band, rate_hz)
+    rises = _rises(band, rate_hz, noise)
     times_s = rises.steepest / rate_hz
     beats = np.flatnonzero(rises.share > SURE_SHARE)
+    around_s = np.concatenate(([-np.inf], times_s[beats], [np.inf]))
+    after = around_s.searchsorted(times_s)
+    apart = np.minimum(times_s - around_s[after - 1], around_s[after] - times_s) > ECHO_DELAY_S
+    beats = np.union1d(beats, np.flatnonzero(apart & (rises.share > APART_SHARE)))
     for _ in range(2):  # a beat can have two echoes
         beats = beats[~_echoes(rises, beats, times_s[beats])]
     for _ in range(RHYTHM_PASSES):
@@ -59,7 +66,7 @@ def find_upstrokes(band: Floats, rate_hz: float) -> Ints:
     return rises.steepest[beats]
 
 
-def _rises(band: Floats, rate_hz: float) -> _Rises:
+def _rises(band: Floats, rate_hz: float, noise: Noise) -> _Rises:
     slope = np.diff(band)
     start, stop = true_runs(slope > 0).T
     greatest = np.repeat(np.maximum.reduceat(slope, start), np.diff(start, append=len(slope)))
@@ -67,7 +74,7 @@ def _rises(band: Floats, rate_hz: float) -> _Rises:
     places = skipped + np.flatnonzero(slope[skipped:] == greatest)
     steepest = places[places.searchsorted(start)]
     duration_s = (band[stop] - band[start]) / slope[steepest] / rate_hz
-    brisk = duration_s < SLOWEST_RISE_S
+    brisk = (duration_s < SLOWEST_RISE_S) & noise.audible(stop)
     start, stop, steepest = start[brisk], stop[brisk], steepest[brisk]
     half = round(UPSTROKE_S * rate_hz / 2)
     strength = band[np.minimum(steepest + half, stop)] - band[np.maximum(steepest - half, start)]
@@ -86,12 +93,12 @@ def _echoes(rises: _Rises, beats: Ints, times_s: Floats) -> Bools:
     start = (rises.foot[after] - rises.foot[before]) / height
     delay_s = np.diff(times_s)
     early = delay_s < ECHO_LEAD * np.append(delay_s[1:], np.inf)
-    blunt = rises.duration_s[after] > ECHO_BLUNTNESS * rises.duration_s[before]
-    soon = (delay_s < ECHO_DELAY_S) & (early | (start > ECHO_FOOT))
-    late = (delay_s < 2 * ECHO_DELAY_S) & early & (blunt | (start > 1.5 * ECHO_FOOT))
+    soon = delay_s < np.maximum(ECHO_DELAY_S, ECHO_RISES * rises.duration_s[before])
+    weaker = rises.strength[after] < ECHO_SHARE * rises.strength[before]
     echo = np.zeros(len(beats), bool)
-    echo[1:] = (rises.strength[after] < ECHO_SHARE * rises.strength[before]) & (soon | late)
-    return echo
+    echo[1:] = weaker & soon & (early | (start > ECHO_FOOT))
+    # A diastolic wave comes with every beat; a quick irregular rhythm mimics it only now and then.
+    return echo & (moving_average(echo.astype(np.float64), 21) > ECHO_HABIT)
 
 
 def _crowded(times_s: Floats, strength: Floats) -> Bools:

@@ -1,13 +1,15 @@
 """Ratio R and perfusion of each beat, and the SpO2 that a ratio supports."""
 
 import numpy as np
+from scipy import ndimage
 
-from dsp.arrays import Floats
+from dsp.arrays import Bools, Floats
 from ppg.calibration import RATIO_RANGE, Calibration
 from ppg.rows import correlation, divide, dot
 
 LARGEST_PULSE_SHARE = 0.25  # of the steady light; a larger pulse means the level was taken off
-LEAST_AGREEMENT = 0.88  # correlation of red and infrared; noise then moves R by an eighth at most
+LEAST_AGREEMENT = 0.85  # correlation of the red and the infrared beat
+AVERAGED_BEATS = 7
 WIRED_RATIO = 0.9  # blood seen below it proves the wiring: exchanged, it would be under 83 %
 SUSPECT_RATIO = 1.35  # 76 % as wired, but a healthy 92 % or more with the channels exchanged
 SPO2_RANGE_PCT = (60.0, 104.0)  # what a straight calibration line can be trusted to give
@@ -23,10 +25,27 @@ def pulse_share(height: Floats, level: Floats) -> Floats:
     return np.where(share < LARGEST_PULSE_SHARE, share, np.nan)
 
 
-def pulse_ratio(red: Floats, ir: Floats) -> Floats:
-    """Ratio R, as of RMS, from rows of AC over DC; NaN where their shapes differ."""
-    ratio = np.sqrt(divide(dot(red, red), dot(ir, ir)))
-    return np.where(correlation(red, ir) > LEAST_AGREEMENT, ratio, np.nan)
+def agree(red: Floats, ir: Floats) -> Bools:
+    """Whether each beat, a row of AC over DC, has one shape in both lights."""
+    return correlation(red, ir) > LEAST_AGREEMENT
+
+
+def pulse_ratio(red: Floats, ir: Floats, usable: Bools) -> Floats:
+    """Ratio R at each beat, from the RMS of the mean of the usable beats around it.
+
+    Noise and movement would pull the ratio towards 1, but out of step with the heart they cancel.
+    """
+    size = np.sqrt(dot(ir, ir))[:, None]
+    red, ir = (
+        ndimage.convolve1d(
+            np.where(usable[:, None], divide(rows, size), 0),
+            np.ones(AVERAGED_BEATS),
+            axis=0,
+            mode="constant",
+        )
+        for rows in (red, ir)
+    )
+    return np.sqrt(divide(dot(red, red), dot(ir, ir)))
 
 
 def saturation(ratio_r: float, calibration: Calibration, wired: bool) -> float | None:

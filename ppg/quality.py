@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from dsp.arrays import Bools, Floats, Ints
+from dsp.arrays import Bools, Floats
 from ppg.conditioning import Trace
 from ppg.detection import LONGEST_BEAT_S, RHYTHM_BEATS
-from ppg.rows import correlation, dot, running_median, sums, touches, value_at
+from ppg.rows import correlation, divide, dot, running_median, touches, value_at
 
 COMPARED = np.linspace(-0.3, 0.6, 32)  # of the usual interval, around the steepest point
 SLOPE_LAG = 3  # of those steps: a slope over a tenth of a beat is little hurt by noise
@@ -18,11 +18,6 @@ LONE_BEAT_S = 1.0  # stands in for the interval where there is only one beat
 GOOD_LIKENESS = 0.9  # fit for indices
 CREDIBLE_LIKENESS = 0.7  # fit to be counted
 NOISE_LIKENESS = 0.8  # upstrokes picked from noise are about this alike
-
-ABOVE_HISS = 2.0  # a beat's height over the RMS of what lies just above the pulse band
-ABOVE_QUANTA = 1.5  # rounding turns a slow drift into a staircase of one quantum a step
-ABOVE_HUM = 0.05  # and over the RMS of all that smoothing removed, some of which leaks through
-WHITE_RATIO = 7.0  # white noise has half this much more power in the pulse band than in the hiss
 
 
 @dataclass(frozen=True)
@@ -62,35 +57,14 @@ def stretches_around(steepest: Floats, trace: Trace) -> Stretches:
 
 
 def likeness(slopes: Floats) -> Floats:
-    """The correlation of each beat's slope with the mean of its neighbours'; NaN for a lone one."""
-    if len(slopes) < 2:
-        return np.full(len(slopes), np.nan)
-    norms = np.sqrt(dot(slopes, slopes))
-    slopes = slopes / np.where(norms > 0, norms, 1)[:, None]
-    others = ndimage.convolve1d(slopes, np.ones(NEIGHBOURS), axis=0, mode="constant") - slopes
-    others[abs(others) < 1e-9] = 0  # what rounding leaves of the subtraction
+    """The correlation of each beat's slope with the mean of its neighbours'.
+
+    It is NaN for a beat with no neighbour, or with nothing known of it.
+    """
+    slopes = np.nan_to_num(divide(slopes, np.sqrt(dot(slopes, slopes))[:, None]))
+    weights = np.arange(NEIGHBOURS) != NEIGHBOURS // 2
+    others = ndimage.convolve1d(slopes, weights.astype(np.float64), axis=0, mode="constant")
     return correlation(slopes * (others != 0), others * (slopes != 0))
-
-
-@dataclass(frozen=True)
-class Noise:
-    """Running `totals` of squared amplitudes."""
-
-    pulse: Floats  # within the pulse band
-    hiss: Floats  # between the pulse band and the smoothing corner
-    hum: Floats  # above the smoothing corner
-
-    def drowns(self, height: Floats, starts: Ints, stops: Ints) -> Bools:
-        """Whether each height is too small to be told from the noise of its stretch."""
-        hiss, hum = sums(self.hiss, starts, stops), sums(self.hum, starts, stops)
-        floor = ABOVE_HISS**2 * hiss + ABOVE_HUM**2 * hum
-        return height * abs(height) * (stops - starts) <= floor
-
-    def is_all(self, starts: Ints, stops: Ints) -> Bools:
-        """Whether each stretch is flat or broadband noise, as an empty sensor gives."""
-        pulse, hiss, hum = (sums(part, starts, stops) for part in (self.pulse, self.hiss, self.hum))
-        broadband = np.minimum(hiss + hum, WHITE_RATIO * hiss)  # the rest is one tone, from mains
-        return pulse <= 2 * broadband + ABOVE_HUM**2 * hum
 
 
 def damaged(trace: Trace, starts: Floats, stops: Floats) -> Bools:

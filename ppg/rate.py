@@ -12,7 +12,8 @@ from ppg.rows import counts, divide, gather, medians, sums, totals
 from ppg.waves import Waves
 
 WINDOW_S = 10.0
-LEAST_COVERED = 0.6  # share of the window's signal that counted intervals must fill
+LEAST_COUNTED_S = 1.4  # one interval of a slow pulse, or several of a quick one
+LEAST_COVERED = (0.6, 0.85)  # share of the signal to count, in a steady and in an uneven rhythm
 STALE_S = 2.0  # with no beat for this long, a rate leaves the screen within three seconds
 SKIPPED = 1.65  # an interval this much over a steady rhythm's hides a beat that made no pulse
 STEADY = 0.08  # median deviation of the intervals, as a share of their median
@@ -21,6 +22,7 @@ UNEVEN_WEIGHT = 0.3  # an uneven rhythm is a mild doubt, since hearts can be irr
 # doubt. That is what lets a noisy or irregular pulse through.
 SHARPNESS = (1.15, 1.45)  # steepest rise over steepest fall: of noise, and of a plain pulse
 ALLOWED_DOUBT = (0.07, 0.18)  # at those two; band-limited noise scores 0.14 and more
+COLOURLESS = 0.15  # ratio R this near 1 changes all light alike, as movement does
 FASTEST_BPM = 232.0  # 220 and its scatter
 MAINS_REACH_BPM = 3.0  # mains wanders by 0.05 Hz
 REASONS = (None, *Reason)
@@ -51,14 +53,17 @@ def heart_rates(beats: BeatTable, lead: Waves, windows: Windows, absent: Ints) -
     skipped = intervals > SKIPPED * usual_s[:, None]
     skipped &= (steady & (3 * skipped.sum(axis=1) <= count))[:, None]
     rate_bpm = 60 * divide(count - skipped.sum(axis=1), np.nansum(intervals * ~skipped, axis=1))
-    covered_s = np.nansum(intervals, axis=1) + usual_s  # the two ends hold parts of intervals
-    shown = covered_s > LEAST_COVERED * _signal_s(lead, windows)
+    counted_s, signal_s = np.nansum(intervals, axis=1), _signal_s(lead, windows)
+    shown = counted_s > np.minimum(LEAST_COUNTED_S, (windows.end_s - windows.start_s) / 4)
+    # The window's two ends hold parts of intervals, about one in all.
+    shown &= counted_s + usual_s > np.where(steady, *LEAST_COVERED) * signal_s
     sharpness = medians(gather(beats.sharpness, first, last))
-    shown &= _doubt(beats, first, last, usual_s, count) < np.interp(
-        sharpness, SHARPNESS, ALLOWED_DOUBT
-    )
-    shown &= (rate_bpm < FASTEST_BPM) & ~(_is_mains(rate_bpm, lead) & (sharpness < SHARPNESS[0]))
+    allowed = np.interp(sharpness, SHARPNESS, ALLOWED_DOUBT)
+    shown &= (_doubt(beats, first, last, usual_s, count) < allowed) & (rate_bpm < FASTEST_BPM)
+    colourless = abs(medians(gather(beats.ratio_r, first, last)) - 1) < COLOURLESS
+    shown &= (sharpness > SHARPNESS[0]) | ~(colourless | _is_mains(rate_bpm, lead))
     shown &= _recent(beats, windows, usual_s, absent)
+    shown &= ~_emptied(beats, lead, windows, usual_s)
     return np.where(shown, rate_bpm, np.nan)
 
 
@@ -71,7 +76,10 @@ def _is_mains(rate_bpm: Floats, lead: Waves) -> Bools:
 def _doubt(beats: BeatTable, first: Ints, last: Ints, usual_s: Floats, count: Ints) -> Floats:
     """How unlike each other and how uneven each window's beats are; more so when they are few."""
     fisher = np.arctanh(np.nan_to_num(beats.likeness).clip(0, 0.99))
-    alike = np.tanh(sums(totals(fisher), first, last) / np.maximum(last - first, 1))
+    alike = np.tanh(
+        sums(totals(fisher), first, last)
+        / np.maximum(counts(np.isfinite(beats.likeness), first, last), 1)
+    )
     intervals = gather(beats.interval_s, first + 1, last)
     uneven = divide(
         np.nansum(abs(intervals - usual_s[:, None]), axis=1), np.nansum(intervals, axis=1)
@@ -86,9 +94,9 @@ def _samples(lead: Waves, times_s: Floats) -> Ints:
 def _signal_s(lead: Waves, windows: Windows) -> Floats:
     """The seconds of each window in which the sensor saw anything."""
     edges = _samples(lead, np.arange(len(lead.band) / lead.rate_hz + 1))
-    seen = (
-        np.diff(edges) - counts(lead.trace.missing, edges[:-1], edges[1:])
-    ) * ~lead.noise.is_all(edges[:-1], edges[1:])
+    starts, stops = edges[:-1], edges[1:]
+    seen = stops - starts - counts(lead.trace.missing, starts, stops)
+    seen[lead.noise.is_all(starts, stops)] = 0
     so_far = totals(seen.astype(np.float64)) / lead.rate_hz
     start, end = np.interp((windows.start_s, windows.end_s), edges / lead.rate_hz, so_far)
     return np.asarray(np.maximum(end - start, 1.0))
@@ -104,7 +112,17 @@ def _recent(beats: BeatTable, windows: Windows, usual_s: Floats, absent: Ints) -
     return (np.maximum(since_s, until_s) <= limit_s) & (absent != REASONS.index(Reason.NO_SIGNAL))
 
 
-def _around(lead: Waves, windows: Windows, length_s: float) -> tuple[Ints, Ints]:
+def _emptied(beats: BeatTable, lead: Waves, windows: Windows, usual_s: Floats) -> Bools:
+    """Whether there is only noise at each window's time, for longer than a beat lasts.
+
+    The harmonics of a very quick pulse can pass for noise, but its beats are alike.
+    """
+    start, stop = _around(lead, windows, np.fmin(np.maximum(1.2 * usual_s, 1), STALE_S))
+    first, last = np.searchsorted(beats.steepest_s * lead.rate_hz, (start, stop))
+    return lead.noise.is_all(start, stop) & (counts(beats.sound, first, last) < 2)
+
+
+def _around(lead: Waves, windows: Windows, length_s: float | Floats) -> tuple[Ints, Ints]:
     """The stretch of that length within each window that is nearest to its time."""
     end_s = np.minimum(windows.time_s + length_s / 2, windows.end_s)
     return _samples(lead, end_s - length_s), _samples(lead, end_s)

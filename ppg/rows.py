@@ -106,9 +106,8 @@ def divide(top: Floats, bottom: Floats) -> Floats:
 
 
 def correlation(first: Floats, second: Floats) -> Floats:
-    """The cosine of the angle between matching rows; 0 for an empty row."""
-    norms = np.sqrt(dot(first, first)) * np.sqrt(dot(second, second))
-    return dot(first, second) / np.where(norms > 0, norms, np.inf)
+    """The cosine of the angle between matching rows; NaN for a row of zeros."""
+    return divide(dot(first, second), np.sqrt(dot(first, first)) * np.sqrt(dot(second, second)))
 
 
 def dot(first: Floats, second: Floats) -> Floats:

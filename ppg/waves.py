@@ -10,9 +10,8 @@ from ppg import classic, landmarks
 from ppg.conditioning import condition
 from ppg.detection import BAND_HZ, find_upstrokes
 from ppg.landmarks import Landmarks
-from ppg.quality import Noise
+from ppg.noise import Noise
 from ppg.results import Settings
-from ppg.rows import totals
 from ppg.sine_fit import SineFit, fit_breathing
 
 SMOOTHING_HZ = 9.0  # keeps the notch, and little of a sensor's noise
@@ -44,8 +43,7 @@ class Waves:
 
     @cached_property
     def noise(self) -> Noise:
-        hiss, hum = self.filtered - self._slow, self.upright - self.filtered
-        return Noise(totals(self.band**2), totals(hiss**2), totals(hum**2))
+        return Noise(self.trace, self.upright, self.filtered, self._slow, self.input_hz)
 
     @cached_property
     def period(self) -> Floats:
@@ -71,7 +69,9 @@ class Waves:
         """Every beat that the method finds, before any is judged."""
         if self.classic:
             return classic.locate(self.shaped, self.period, self.rate_hz)
-        return landmarks.locate(self.shaped, find_upstrokes(self.band, self.rate_hz), self.rate_hz)
+        return landmarks.locate(
+            self.shaped, find_upstrokes(self.band, self.rate_hz, self.noise), self.rate_hz
+        )
 
     def on_grid(self, values: Floats, raw: Floats) -> Floats:
         """One of the stages at the times of `raw`, and missing where that is."""
