@@ -12,7 +12,7 @@ from storage.formats import limits
 from storage.formats.channels import Signal, assemble, wanted
 from storage.formats.model import Content, Floats, FormatError, ReadOptions
 from storage.formats.text.numbers import LARGEST
-from storage.formats.titles import AXES, parse_titles
+from storage.formats.titles import AXES, as_signals, parse_titles
 
 _RATE_KEY = re.compile(r"fs|sfreq|rate(_hz)?|sampl\w*_(rate|frequency)", re.IGNORECASE)
 
@@ -35,7 +35,7 @@ def read_npz(path: Path, options: ReadOptions) -> Content:
         raise FormatError("the archive holds no array of samples")
     if rate_hz is None:
         raise limits.no_rate()
-    titles, values = parse_titles(list(columns), options), list(columns.values())
+    titles, values = as_signals(parse_titles(list(columns), options)), list(columns.values())
     return assemble(titles, {n: Signal(values[n], rate_hz) for n in wanted(titles)}, None)
 
 

@@ -52,7 +52,8 @@ def judge(values: Floats, rate_hz: float) -> Shape | None:
 def is_counter(values: Floats) -> bool:
     """Whether values mostly climb by one fixed step, as a packet number does."""
     steps = np.diff(values)
-    return len(steps) > 0 and bool(np.mean(np.isclose(steps, steps.max()) & (steps > 0)) > 0.7)
+    usual = np.median(steps) if len(steps) else 0
+    return bool(usual > 0 and np.isclose(steps, usual).mean() > 0.7)
 
 
 def is_sampled_wave(values: Floats) -> bool:
@@ -74,9 +75,11 @@ def is_sampled_wave(values: Floats) -> bool:
     alike = _autocorrelation(steps[None, :] / np.abs(steps).max())[0, : len(steps) // 2]
     turn = int(np.argmax(alike < 0))
     period = turn + int(np.argmax(alike[turn:] >= 0.8 * alike[turn:].max()))
+    if period < _LONGEST_BREATH_BEATS and alike[period] > 0.5:
+        return False
     repeats = period >= _LONGEST_BREATH_BEATS and alike[period] > 0.2
     is_spiky = np.mean(steps**4) > 8 * np.mean(steps**2) ** 2
-    is_smooth = len(steps) >= 250 and max(growth(4), growth(8)) > 1.7
+    is_smooth = len(steps) >= 250 and max(growth(4), growth(8)) > 1.7 and growth(4) > 1.2
     return bool(growth(1) > 1.93 or is_smooth or (growth(1) > 1.6 and (repeats or is_spiky)))
 
 

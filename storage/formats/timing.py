@@ -15,6 +15,7 @@ from storage.formats.model import Floats, FormatError
 _PROBE = 20_000  # steps that are enough to learn a clock's habits
 _CATCH_UP = 16  # packets, within which late ones have caught up
 _KNOT_S = 2.0
+_STALL_KNOTS = 5  # a delay that is over within so many was a stalled link
 _MOST_DRIFT_S = 0.1  # beyond this the sampling itself was uneven, and is interpolated
 _RESTART_GAP_S = 1.0  # stands for the unknown time that a restarted clock was away
 
@@ -52,6 +53,10 @@ def typical_step(times: Floats) -> float:
 
 def mend(times_s: Floats) -> tuple[Floats, list[str]]:
     """Times that run forward: unreadable and stray stamps are bridged, restarts are joined."""
+    step_s = typical_step(times_s[:_PROBE])
+    for end, inner, direction in ((0, 1, -1), (-1, -2, 1)):
+        if len(times_s) > 20 and not abs(times_s[end] - times_s[inner]) < max(2, 100 * step_s):
+            times_s[end] = times_s[inner] + direction * step_s
     if (times_s[1:] >= times_s[:-1]).all():
         return times_s, []
     times_s = _bridged(times_s)
@@ -77,7 +82,10 @@ def fit_grid(times_s: Floats) -> Grid:
             "the times do not advance, so the rate is unknown: add --rate HZ", "rate_hz"
         )
     before, delays_s = _gaps(times_s, steps, period, jump)
-    period = _fitted_period(times_s, before) or period
+    for _ in range(2):  # a truer period measures the gaps better, and they the period
+        period = _fitted_period(times_s, before) or period
+        if len(before) or jump > 1.5 * period:
+            before, delays_s = _gaps(times_s, steps, period, jump)
     limits.check_gaps(float(delays_s.sum()) / period, len(times_s))
     missing = np.maximum(1, np.round(delays_s / period)).astype(np.intp)
     notes = []
@@ -99,15 +107,15 @@ def _habits(times_s: Floats, steps: Floats) -> tuple[float, float]:
     probe = steps[:_PROBE] if len(steps) < 2 * _PROBE else steps[len(steps) // 2 :][:_PROBE]
     if not len(probe):
         return 0.0, 0.0
-    usual = float(np.median(probe))
-    even = np.abs(probe - usual) < 0.3 * usual
-    doubles = np.flatnonzero(np.abs(probe - 2 * usual) < 0.3 * usual)
-    # Coarse stamps make a double step at even intervals; lost samples come as they please.
-    if len(doubles) >= 5 and np.ptp(np.percentile(np.diff(doubles), [10, 90])) <= 1:
-        return typical_step(times_s), 2 * usual
-    if even.mean() > 0.7 and np.mean(probe < 0.7 * usual) < 0.01:
-        return float(probe[even].mean()), usual
-    period = typical_step(times_s)
+    period, usual = typical_step(times_s), float(np.median(probe))
+    if usual > period / 2:  # else the rows come in bursts
+        even = np.abs(probe - usual) < 0.3 * usual
+        doubles = np.flatnonzero(np.abs(probe - 2 * usual) < 0.3 * usual)
+        # Coarse stamps make a double step at even intervals; lost samples come as they please.
+        if len(doubles) >= 5 and np.ptp(np.percentile(np.diff(doubles), [10, 90])) <= 1:
+            return period, 2 * usual
+        if even.mean() > 0.7 and np.mean(probe < 0.7 * usual) < 0.01:
+            return float(probe[even].mean()), usual
     long = probe[probe >= 0.99 * period]
     return period, float(np.percentile(long, 90, method="lower")) if len(long) else period
 
@@ -138,15 +146,21 @@ def _gaps(
 
 def _fitted_period(times_s: Floats, before: NDArray[np.intp]) -> float:
     """The least-squares slope of time on row, shared by all the stretches between gaps."""
-    stride = max(1, len(times_s) // (10 * _PROBE)) | 1
-    rows = np.arange(0, len(times_s), stride)
-    stretch = np.searchsorted(before, rows, side="right")
-    counts = np.maximum(1, np.bincount(stretch))
-    x, y = (
-        values - (np.bincount(stretch, values) / counts)[stretch]
-        for values in (rows.astype(float), times_s[rows] - times_s[0])
-    )
-    return float((x * y).sum() / (x * x).sum()) if x.any() else 0.0
+    rows = np.arange(0, len(times_s), max(1, len(times_s) // (5 * _PROBE)) | 1)
+    period = 0.0
+    for _ in range(3):  # each time without the rows that were held up
+        stretch = np.searchsorted(before, rows, side="right")
+        counts = np.maximum(1, np.bincount(stretch))
+        x, y = (
+            values - (np.bincount(stretch, values) / counts)[stretch]
+            for values in (rows.astype(float), times_s[rows] - times_s[0])
+        )
+        if not x.any():
+            break
+        period = float((x * y).sum() / (x * x).sum())
+        late_s = y - period * x
+        rows = rows[late_s <= 3 * np.percentile(np.abs(late_s), 80) + abs(period)]
+    return max(period, 0.0)
 
 
 def _uneven(
@@ -160,8 +174,13 @@ def _uneven(
     rows = np.arange(knots)[:, None] * size + np.linspace(0, size - 1, 15).astype(int)
     slots = rows + np.r_[0, np.cumsum(missing)][np.searchsorted(before, rows, side="right")]
     drift_s = np.median(times_s[rows] - times_s[0] - slots * period, axis=1)
-    if np.ptp(drift_s) < max(_MOST_DRIFT_S, 2 * jump):
+    lasting_s = np.lib.stride_tricks.sliding_window_view(drift_s, min(_STALL_KNOTS, knots - 1)).min(
+        axis=1
+    )
+    if np.ptp(lasting_s) < max(_MOST_DRIFT_S, 2 * jump):
         return None
     every = np.arange(len(times_s) + missing.sum())
-    positions = every + np.interp(every, slots[:, 7], drift_s - drift_s[0]) / period
+    last_s = times_s[-1] - times_s[0] - every[-1] * period
+    drifts = np.r_[0, drift_s, last_s] / period
+    positions = every + np.interp(every, np.r_[0, slots[:, 7], len(every)], drifts)
     return np.asarray(np.maximum.accumulate(positions))

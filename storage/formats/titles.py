@@ -91,6 +91,12 @@ def parse_titles(texts: Sequence[str], options: ReadOptions) -> list[Title]:
     return titles
 
 
+def as_signals(titles: Sequence[Title]) -> list[Title]:
+    """In a recording, titles such as `value` and `data` say nothing of what a column holds."""
+    vague = ("value", "time", "quantity", "source", "unit")
+    return [replace(t, role=None) if t.role in vague and not t.chosen else t for t in titles]
+
+
 def shown(titles: Sequence[Title], index: int) -> str:
     """A column's name in a message."""
     return titles[index].text or f"column {index + 1}"

@@ -93,7 +93,7 @@ UNITS = {
     "s": r"s|se[ck]s?|seconds?|сек",
     "min": r"minutes",
     "mV": r"mv|millivolts?",
-    "µV": r"[uμ]v|microvolts?",
+    "µV": r"[uμ] ?v|microvolts?",
     "V": r"v|volts?",
     "mg": r"mg",
     "g": r"g",
@@ -121,6 +121,11 @@ MONTHS = (
     r"o[ckut]t|paz|окт",
     r"nov|lis|ноя",
     r"de[cz]|dic|gru|дек",
+)
+
+WEEKDAYS = (
+    r"mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son|lun|mar|mer|jeu|ven|dim|mie|jue|vie|sab"
+    r"|dom|gio|maa|din|woe|vri|zat|zon|пон|вто|сре|чет|пят|суб|вос|星期"
 )
 
 FASTING = r"fasting|nüchtern|à jeun|ayunas|digiuno|nuchter|натощак|空腹"

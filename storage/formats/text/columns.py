@@ -1,6 +1,7 @@
 """Reads chosen columns of a table as numbers: clean blocks at pandas' speed, others cell by cell."""
 
 import io
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
@@ -8,13 +9,15 @@ import numpy as np
 
 from storage.formats import limits
 from storage.formats.model import Floats, FormatError
-from storage.formats.text.layout import SPACES, Table, split
+from storage.formats.text.cells import SPACES, split
+from storage.formats.text.layout import Table
 from storage.formats.text.numbers import LARGEST, decimal_mark, is_absent, to_number
 
 Converter = Callable[[Sequence[str]], Floats]
 
 NOT_A_ROW = "not a row of the table"
 CUT_SHORT = "cut short at the end of the file"
+_TOTAL = re.compile(r"\n\"?(total|sum|mean|average|gesamt|итого).*\s*$", re.IGNORECASE)
 _SLICES = 16  # of a block that pandas refuses, so that one bad line slows few others
 
 
@@ -45,18 +48,18 @@ class _Reader:
         skipped: Counter[str],
     ) -> None:
         self.table, self.numeric, self.textual, self.skipped = table, numeric, textual, skipped
-        marks = {column: decimal_mark(table.cells(column)) for column in numeric}
-        shared = "," if "," in marks.values() and "." not in marks.values() else "."
-        self.marks = {column: mark or shared for column, mark in marks.items()}
+        every = [cell for column in numeric for cell in table.cells(column)]
+        usual = "." if table.delimiter == "," else decimal_mark(every) or "."
+        self.marks = {n: decimal_mark(table.cells(n), usual) or usual for n in numeric}
         widths = Counter(map(len, table.sample))
         self.width = widths.most_common(1)[0][0] if widths else len(table.titles)
-        self.widest = (
-            max([len(table.titles), *widths])
-            if len(widths) > 2
-            else max(self.width, len(table.titles))
-        )
+        # Rows of many widths have optional cells; among rows of one, a wider one is damaged.
+        self.widest = max(len(table.titles), self.width, *(widths if len(widths) > 2 else ()))
 
     def read(self, block: str) -> list[dict[int, Floats]]:
+        if total := _TOTAL.search(block, max(0, len(block) - 2000)):
+            self.skipped[NOT_A_ROW] += 1
+            block = block[: total.start() + 1]
         if not self.table.is_large or len(set(self.marks.values())) > 1:
             return [self._by_cell(block)]
         if (whole := self._by_pandas(block)) is not None:
@@ -125,15 +128,12 @@ class _Reader:
     def _is_row(self, cells: list[str], values: dict[int, float]) -> bool:
         """Whether a line with some number missing is a sample, not a message or a total."""
         unread = [c for c, value in values.items() if np.isnan(value) and c < len(cells)]
-        words = [c for c in unread if not is_absent(cells[c])]
+        has_words = not all(is_absent(cells[c]) for c in unread)
+        if cells[0].startswith("#") and not is_absent(cells[0]):
+            return False
         if len(cells) <= max(values) and len(cells) < self.width:
-            return not words and len(cells) > 1
-        if len(unread) == len(values):
-            return not words
-        first = cells[0].strip().lower()
-        return not first.startswith(
-            ("total", "sum", "mean", "average", "#", "gesamt")
-        ) or is_absent(first)
+            return not has_words and len(cells) > 1
+        return not has_words or len(unread) < len(values)
 
 
 def _numbers(cells: list[str], mark: str) -> Floats:

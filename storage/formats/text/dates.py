@@ -199,11 +199,16 @@ def _parse_day(text: str) -> Day | None:
         return _sure(*map(int, compact.groups()))
     numbers = re.findall(r"\d+", text)
     names = re.findall(r"[^\W\d_]{3,}", text)
+    known = words("|".join((*vocabulary.MONTHS, vocabulary.WEEKDAYS, "uhr|года")))
+    if not all(map(known.match, names)):
+        return None
     months = [n for name in names for n in range(12) if words(vocabulary.MONTHS[n]).match(name)]
-    if months and len(numbers) == 2:  # the last, since a weekday such as "mardi" comes first
+    if (
+        months and len(numbers) == 2 and len(max(numbers, key=len)) > 1
+    ):  # the last, since a weekday such as "mardi" comes first
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
         return _sure(_year(year), months[-1] + 1, int(day))
-    if len(numbers) != 3 or len(names) > 2 or not re.search(r"\d ?[./\-年년]|^\d{4} \d\d ", text):
+    if len(numbers) != 3 or not re.search(r"\d ?[./\-年년]|^\d{4} \d\d ", text):
         return None
     first, second, third = map(int, numbers)
     if len(numbers[0]) == 4:

@@ -11,7 +11,7 @@ from itertools import chain, islice
 from storage.formats import vocabulary
 from storage.formats.model import Column, DiaryRows, FormatError, ReadOptions
 from storage.formats.out.diary import unguard
-from storage.formats.text.clock import joined_stamp, sample_numbers, stamp_columns
+from storage.formats.text.cells import SPACES, is_header, split
 from storage.formats.text.columns import CUT_SHORT
 from storage.formats.text.dates import (
     Stamp,
@@ -20,9 +20,10 @@ from storage.formats.text.dates import (
     settle_order,
     stamp_of_number,
 )
-from storage.formats.text.layout import SAMPLE_ROWS, SPACES, Table, is_header, split
+from storage.formats.text.layout import SAMPLE_ROWS, Table
 from storage.formats.text.numbers import is_absent, to_number
 from storage.formats.text.readings import PRESSURE, Draft, Written, to_entries
+from storage.formats.text.written import joined_stamp, stamp_columns
 from storage.formats.titles import Title, describe, fold, parse_title, parse_titles, shown, words
 from storage.quantities import AFTER_MEAL, FASTING, QUANTITIES
 
@@ -113,7 +114,7 @@ def _rows(table: Table, skipped: Counter[str]) -> Iterator[list[str]]:
             done = reader.line_num
             is_short = len(row) < min(map(len, table.sample[:1]), default=0)
             if not last.endswith("\n") and (
-                is_short or last.count('"') % 2 and "\n" not in "".join(row)
+                is_short or (last.count('"') % 2 and "\n" not in "".join(row))
             ):
                 skipped[CUT_SHORT] += 1
             else:
@@ -147,9 +148,7 @@ class _Section:
         )
         if self.is_counted:
             counted = [n for n, title in enumerate(titles) if title.role == "time"]
-            counted = [
-                n for n in counted if any(map(stamp_of_number, sample_numbers(table, n)[:9]))
-            ]
+            counted = [n for n in counted if any(map(stamp_of_number, table.numbers(n)[:9]))]
             self.is_counted = bool(counted)
             self.when = [*counted[:1], *self.when[:1]] if counted else self.when
         self.zone = (

@@ -7,12 +7,12 @@ import numpy as np
 from storage.formats import limits
 from storage.formats.model import Floats, FormatError, IntervalList
 from storage.formats.shape import is_sampled_wave
-from storage.formats.text.clock import SECONDS, Clock, sample_numbers
+from storage.formats.text.clock import SECONDS, Clock
 from storage.formats.titles import CARDIAC, PICKED, Title, describe, shown, unit_of
 
 USUAL_INTERVAL_S = (0.25, 2.5)  # 240 to 24 beats a minute
 _LEAST_BREAK_S = 0.25  # no beat fits in a shorter one
-_MOST_JITTER_S = 3.0  # of a phone that receives intervals once a second
+_MOST_JITTER_S = 6.0  # armbands send their intervals in packets, five seconds apart
 
 
 def interval_column(clock: Clock, titles: Sequence[Title], rate_hz: float | None) -> int | None:
@@ -21,10 +21,10 @@ def interval_column(clock: Clock, titles: Sequence[Title], rate_hz: float | None
         return next((n for n, t in enumerate(titles) if t.role == "interval" and t.chosen), None)
     named = [n for n, title in enumerate(titles) if title.role == "interval"]
     for n in sorted(named, key=lambda n: not titles[n].chosen):
-        if len(sample_numbers(clock.table, n)) or len(titles) == 1:
+        if len(clock.table.numbers(n)) or len(titles) == 1:
             return n
     nameless = [n for n, title in enumerate(titles) if title.role is None]
-    samples = {n: numbers for n in nameless if len(numbers := sample_numbers(clock.table, n))}
+    samples = {n: numbers for n in nameless if len(numbers := clock.table.numbers(n))}
     samples = {n: v for n, v in samples.items() if len(samples) == 1 or not (np.diff(v) == 1).all()}
     if rate_hz or len(samples) != 1:
         return None
@@ -34,20 +34,28 @@ def interval_column(clock: Clock, titles: Sequence[Title], rate_hz: float | None
         return column if scale else None
     step_s = clock.first_step_s()
     if step_s is None and clock.number is not None:
-        step = np.median(np.diff(sample_numbers(clock.table, clock.number)))
+        step = np.median(np.diff(clock.table.numbers(clock.number)))
         step_s = step * (_scale(np.array([step])) or 0)
     return column if 0.7 < (step_s or 0) / (np.median(numbers) * scale) < 3 else None
 
 
 def interval_list(
-    clock: Clock, column: int, columns: dict[int, Floats], blockers: Sequence[int]
+    clock: Clock,
+    titles: Sequence[Title],
+    column: int,
+    columns: dict[int, Floats],
+    blockers: Sequence[int],
 ) -> IntervalList:
-    title, name = clock.titles[column], shown(clock.titles, column)
+    title, name = titles[column], shown(titles, column)
     values, notes = columns[column], []
     present = values[np.isfinite(values)]
     if title.role is None:
         if is_sampled_wave(present) and len(_from_beat_times(present)) == len(present):
-            raise limits.no_rate()
+            raise FormatError(
+                "this looks like a wave, and the file gives no sample rate: add --rate HZ "
+                f"(or --channel interval={column + 1} if these are beat intervals)",
+                "rate_hz",
+            )
         if not clock.columns and len(beats := _from_beat_times(present)) < len(present):
             values = present = beats
     unit = title.unit if title.unit in SECONDS else unit_of(clock.options.unit or "")
@@ -65,7 +73,7 @@ def interval_list(
     for n in blockers:  # Polar marks the intervals that motion has spoilt
         intervals_s[columns[n] == 1] = np.nan
     if clock.columns:
-        stamps_s = clock.seconds(columns, for_wave=False)
+        stamps_s = clock.seconds(columns, for_wave=False, rate_hz=None)
         intervals_s, times_s = _with_breaks(intervals_s, times_s, stamps_s)
     limits.check_duration(times_s[-1])
     if not np.isfinite(intervals_s).any():
@@ -103,10 +111,10 @@ def _with_breaks(intervals_s: Floats, times_s: Floats, stamps_s: Floats) -> tupl
     if len(rows) < 2:
         return intervals_s, times_s
     lead_s = stamps_s[rows] - times_s[rows]
-    # Lost beats only ever put the stamps ahead, so the largest step back is their jitter.
-    jitter_s = float(np.clip(-np.diff(lead_s).min(), 0, _MOST_JITTER_S))
-    ahead = np.lib.stride_tricks.sliding_window_view(np.r_[lead_s, [np.inf] * 7], 8).min(axis=1)
-    jumps_s = np.minimum(np.diff(ahead), np.diff(lead_s) + jitter_s)
+    ahead = np.lib.stride_tricks.sliding_window_view(np.r_[lead_s, [np.inf] * 15], 16).min(axis=1)
+    # Lost beats only ever put the stamps ahead, so what they soon take back is their jitter.
+    jitter_s = min(float((lead_s - ahead).max()), _MOST_JITTER_S)
+    jumps_s = np.diff(ahead)
     breaks = np.flatnonzero(jumps_s > _LEAST_BREAK_S + 2 * jitter_s)
     added_s = np.zeros(len(times_s))
     at = rows[breaks + 1]

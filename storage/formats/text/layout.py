@@ -1,24 +1,28 @@
 """Finds the table in a text file: its separator, its header and where its rows begin."""
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+
+import numpy as np
 
 from storage.formats import limits
-from storage.formats.model import FormatError
-from storage.formats.text.dates import parse_stamp
-from storage.formats.text.numbers import is_absent, to_number
+from storage.formats.model import Floats, FormatError
+from storage.formats.text.cells import (
+    NO_DELIMITER,
+    SPACES,
+    find_delimiter,
+    is_header,
+    is_value,
+    split,
+)
+from storage.formats.text.numbers import decimal_mark, is_absent, to_number
 from storage.formats.text.source import Text
-from storage.formats.titles import IGNORE, parse_title, unit_of
+from storage.formats.titles import parse_title, unit_of
 
-SPACES = " "
 SAMPLE_ROWS = 400
 _HEAD_LINES = 1200  # more than any banner or register dump above a table
-_DELIMITERS = ("\t", ";", "|", ",", SPACES)
-_NO_DELIMITER = "\x1f"
 _HEADER_ROWS = 4  # Shimmer writes device, signal, calibration and unit
 
 
@@ -41,40 +45,35 @@ class Table:
         cells = (row[column] for row in self.sample if column < len(row))
         return [cell for cell in cells if not is_absent(cell)]
 
-
-def split(line: str, delimiter: str) -> list[str]:
-    if delimiter == SPACES:
-        return line.replace('"', "").split()
-    if '"' not in line:
-        return line.split(delimiter)
-    try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return [line]
+    def numbers(self, column: int) -> Floats:
+        """A column's numbers in the sample; none if it is mostly something else."""
+        cells = self.cells(column)
+        mark = decimal_mark(cells) or "."
+        numbers = [number for cell in cells if (number := to_number(cell, mark)) is not None]
+        return np.array(numbers if len(numbers) > len(cells) / 2 else [], float)
 
 
-@lru_cache(maxsize=8192)
-def is_value(cell: str) -> bool:
-    return to_number(cell) is not None or parse_stamp(cell) is not None
-
-
-def is_header(row: Sequence[str]) -> bool:
-    """Whether a row names a time column and something measured."""
-    if len(row) > limits.MAX_COLUMNS or any(map(is_value, row)):
-        return False
-    roles = {parse_title(cell).role for cell in row}
-    return "time" in roles and len(roles - {None, IGNORE, "note", "source", "zone"}) > 1
+def head_lines(text: Text) -> list[str]:
+    """The first lines. A title that a spreadsheet broke within its quotes is joined again."""
+    lines = text.head.split("\n", _HEAD_LINES)[:_HEAD_LINES]
+    for n in range(min(len(lines) - 1, 20)):
+        if lines[n].count('"') % 2 and '"' in lines[n + 1]:
+            lines[n], lines[n + 1] = "", f"{lines[n]} {lines[n + 1]}"
+    return lines
 
 
 def find_table(text: Text) -> Table:
-    lines = text.head.split("\n", _HEAD_LINES)[:_HEAD_LINES]
-    delimiter = _delimiter(lines)
+    lines = head_lines(text)
+    delimiter = find_delimiter(lines)
     rows = [split(line, delimiter) for line in lines]
     filled = [n for n, row in enumerate(rows) if any(map(str.strip, row))]
     if len(filled) == 1 and len(rows[filled[0]]) > 16 and all(map(is_value, rows[filled[0]][:16])):
         return _stood_upright(text, rows[filled[0]][:SAMPLE_ROWS], delimiter)
     limits.check_columns(max(map(len, rows)) if delimiter != SPACES else len(rows[len(rows) // 2]))
     header, first = _named_header(rows, filled) or _header_by_shape(rows, filled)
+    written = text.head.split("\n", first)
+    while first and not lines[first - 1] and '"' in written[first - 1]:  # a row of joined lines
+        first -= 1
     sample = [rows[n] for n in filled if n >= first and any(map(is_value, rows[n]))][:SAMPLE_ROWS]
     width = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
     titles = [] if header is None else _with_units(rows[header], rows[header + 1 : first])
@@ -93,47 +92,7 @@ def _stood_upright(text: Text, cells: list[str], delimiter: str) -> Table:
     def blocks() -> Iterator[str]:
         return (block.replace(delimiter, "\n") for block in text.blocks())
 
-    return Table([""], [[cell] for cell in cells], _NO_DELIMITER, [], blocks)
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The separator that leaves the most text in cells that are numbers or times."""
-    numbered = [line.strip(" ") for line in lines if re.search(r"\d", line)]
-    probe = [line[:4000] for line in numbered[:: max(1, len(numbered) // 60)]]
-
-    def covered(delimiter: str) -> int:
-        rows = [split(line, delimiter) for line in probe]
-        if delimiter != _NO_DELIMITER and sum(len(row) > 1 for row in rows) < len(rows) / 2:
-            return -1
-        return sum(len(cell.strip()) + 1 for row in rows for cell in row if is_value(cell))
-
-    for delimiter in _DELIMITERS[:-1]:
-        if any(is_header(split(line, delimiter)) for line in lines[:60] if delimiter in line):
-            return delimiter
-    best = max((*_DELIMITERS[:-1], _NO_DELIMITER, SPACES), key=covered)
-    if best == _NO_DELIMITER and sum(
-        bool(re.fullmatch(r"[\d ]+ \d{3}", x)) for x in probe
-    ) > 0.9 * len(probe):
-        return SPACES  # "12 345" is a counter and a sample far more often than a grouped number
-    return _NO_DELIMITER if best == "," and _is_decimal_comma(lines) else best
-
-
-def _is_decimal_comma(lines: list[str]) -> bool:
-    """Whether lines such as `0,812` are one number each, not two."""
-    numbered = [line.strip() for line in lines if re.match(r"\s*-?\d", line)]
-    pairs = [pair for line in numbered if (pair := re.fullmatch(r"-?(\d+)(?:,(\d+))?", line))]
-    if not pairs or len(pairs) < 0.95 * len(numbered):
-        return False
-    above = [
-        line
-        for line in lines[: lines.index(next(x for x in lines if x.strip() == pairs[0][0]))]
-        if line.strip()
-    ]
-    if above and re.fullmatch(r"[^,\d][^,]*,[^,]+", above[-1]) and "=" not in above[-1]:
-        return False
-    is_padded = any(re.match(r"0\d", pair[2] or "") for pair in pairs)
-    is_titled = bool(above) and parse_title(above[-1]).role is not None
-    return is_padded or is_titled or all(int(pair[1][:9]) <= 2 for pair in pairs)
+    return Table([""], [[cell] for cell in cells], NO_DELIMITER, [], blocks)
 
 
 def _named_header(rows: list[list[str]], filled: list[int]) -> tuple[int, int] | None:
@@ -170,8 +129,12 @@ def _header_by_shape(rows: list[list[str]], filled: list[int]) -> tuple[int | No
     first = next(
         n for n in filled if is_row(n) and (shapes[n] or "nan" in "".join(rows[n]).lower())
     )
+    cells = [cell.strip() for cell in rows[first]]
+    if len(cells) > 1 and cells == ["", *map(str, range(len(cells) - 1))]:  # pandas' own titles
+        return None, first + 1
     above = [n for n in filled if n < first][-_HEADER_ROWS:]
     wide = [n for n in above if len(rows[n]) > max(usual) and not shapes[n] & usual]
+    wide = [n for n in wide if not any(cell.endswith(":") for cell in rows[n][:2])]  # "Name: …"
     if len(usual) == 1 and len(rows[first]) == 1:  # any line of prose is as wide as this table
         wide = [
             n for n in wide if len(rows[n][0].split()) <= 3 and not re.search("[,:=]", rows[n][0])

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from storage.formats import limits
-from storage.formats.text.layout import SAMPLE_ROWS, Table, is_value
+from storage.formats.text.cells import is_value
+from storage.formats.text.layout import SAMPLE_ROWS, Table
 from storage.formats.text.source import Text
 from storage.formats.titles import CARDIAC, parse_title
 

@@ -10,6 +10,10 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?"),
 }
+# `97 %`, and a spreadsheet's negative numbers: `(12)` and `12-`.
+_DRESSED = re.compile(
+    r"(?P<measured>-?[\d.,]+) ?(?:%|bpm|m?s|[muμ]V)|\((?P<bracketed>[\d.,]+)\)|(?P<trailed>[\d.,]+)-"
+)
 LARGEST = 1e30  # nothing measured is larger, and squares of it stay finite
 
 
@@ -18,6 +22,8 @@ def to_number(cell: str, mark: str = ".") -> float | None:
     text = cell.strip()
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    if dressed := _DRESSED.fullmatch(text):
+        text = dressed["measured"] or f"-{dressed['bracketed'] or dressed['trailed']}"
     if "_" in text:  # float() would take it for a digit separator
         return None
     for decimal in (mark, "," if mark == "." else "."):
@@ -38,8 +44,11 @@ def is_absent(cell: str) -> bool:
     return text in _ABSENT or (text.startswith("#") and text.endswith(("!", "?", "n/a")))
 
 
-def decimal_mark(cells: Iterable[str]) -> str | None:
-    """A column's decimal mark; None if it holds whole numbers only."""
+def decimal_mark(cells: Iterable[str], usual: str | None = None) -> str | None:
+    """A column's decimal mark; None if it holds whole numbers only.
+
+    `usual` is the mark of the rest of the table, for a column whose numbers all read two ways.
+    """
     votes = {".": 0, ",": 0}
     either = ""  # the mark of cells such as 1,234
     hundreds = False
@@ -59,4 +68,4 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
         return "," if votes[","] > votes["."] else "."
     if either and hundreds:  # 987 beside 1,002
         return "," if either == "." else "."
-    return either or None
+    return (usual or either) if either else None

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from storage.formats.model import Floats, FormatError, ReadOptions
-from storage.formats.text.clock import sample_numbers
 from storage.formats.text.columns import read_columns
 from storage.formats.text.layout import Table, find_table
 from storage.formats.text.source import Text
@@ -58,7 +57,7 @@ def _find_columns(table: Table) -> tuple[int, int, bool]:
     usable = [
         n for n, title in enumerate(titles) if title.role in (None, "spo2", "source", "value")
     ]
-    samples = {n: numbers for n in usable if len(numbers := sample_numbers(table, n))}
+    samples = {n: numbers for n in usable if len(numbers := table.numbers(n))}
     ratios, percents = (
         [n for n, numbers in samples.items() if _fits(numbers, is_ratio).mean() > 0.5]
         for is_ratio in (True, False)

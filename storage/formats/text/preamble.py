@@ -5,8 +5,9 @@ import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from storage.formats.text.cells import split
 from storage.formats.text.dates import parse_stamp, stamp_of_number, unix_scale
-from storage.formats.text.layout import Table, split
+from storage.formats.text.layout import Table
 from storage.formats.text.numbers import to_number
 from storage.formats.text.source import Text
 from storage.formats.titles import AXES, fold, parse_title, unit_of, words
@@ -82,7 +83,7 @@ def _empatica(table: Table, text: Text) -> tuple[Table, Preamble] | None:
     for (n, first), (m, second) in zip(rows, rows[1:], strict=False):
         if n > len(table.above) or not first or (start := _sure_moment(first[0])) is None:
             continue
-        if [cell.strip().lower() for cell in first[1:]] == ["ibi"]:
+        if [cell.strip().lower() for cell in first[1:2]] == ["ibi"]:
             found = replace(table, titles=["time [s]", "IBI [s]"])
             return found, Preamble(None, start)
         rate_hz = to_number(second[0]) if second else None

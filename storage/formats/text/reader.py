@@ -1,14 +1,16 @@
 """Decides what a text file holds, and reads it as that."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
 from storage.formats import limits
 from storage.formats.model import Content, DiaryRows, FormatError, Progress, ReadOptions
+from storage.formats.text.cells import header_delimiter
 from storage.formats.text.clock import Clock
 from storage.formats.text.diary import MANUAL_ROLES, is_listing, read_diary
-from storage.formats.text.layout import SAMPLE_ROWS, Table, find_table, is_header, split
+from storage.formats.text.layout import SAMPLE_ROWS, Table, find_table, head_lines
 from storage.formats.text.logs import find_log
 from storage.formats.text.preamble import read_preamble
 from storage.formats.text.recordings import read_recording
@@ -17,6 +19,9 @@ from storage.formats.titles import CARDIAC, PICKED, describe, parse_titles
 from storage.quantities import QUANTITIES
 
 _SLOWEST_LOG_S = 90  # readings further apart are spot checks, and belong in the diary
+_FENCE = r"\s*(?:(?:```|//).*\n\s*)?"  # as text comes when it is copied from a page
+_JSON_LIST = re.compile(_FENCE + r"\[\s*[{\]]")
+_JSON_OBJECT = re.compile(_FENCE + r'{\s*(\n|"resourceType")')
 
 
 def read_text(path: Path, options: ReadOptions, progress: Progress) -> Content:
@@ -30,16 +35,15 @@ def read_text(path: Path, options: ReadOptions, progress: Progress) -> Content:
 
 
 def _read(text: Text, options: ReadOptions) -> Content:
-    if text.head.lstrip().startswith("[") and text.head.lstrip()[1:].lstrip()[:1] in "{]":
+    if _JSON_LIST.match(text.head):
         return _read_json(text, options)
+    if _JSON_OBJECT.match(text.head):
+        raise FormatError("the JSON is not a list of readings, as `export --format json` writes")
     if text.head.lstrip().startswith("<"):
         raise FormatError("this is XML or a web page, not a table: export the data as CSV")
-    top = text.head.split("\n", 30)[:30]
-    has_header = any(
-        is_header(split(line, mark)) for line in top for mark in ",;\t" if mark in line
-    )
-    is_stamped = any("->" in line for line in top)
-    table = (None if has_header and not is_stamped else find_log(text)) or find_table(text)
+    top = head_lines(text)
+    is_table = header_delimiter(top) and not any("->" in line for line in top[:30])
+    table = (None if is_table else find_log(text)) or find_table(text)
     table, preamble = read_preamble(table, text)
     titles = parse_titles(table.titles, ReadOptions())
     try:
@@ -71,7 +75,7 @@ def _read_json(text: Text, options: ReadOptions) -> DiaryRows:
     """A list of objects is a table with their keys for titles."""
     limits.check_size(text.path.stat().st_size, limits.MAX_JSON_BYTES)
     try:
-        items = json.loads("".join(text.blocks()))
+        items = json.loads(re.sub(f"^{_FENCE}", "", "".join(text.blocks()), count=1).rstrip("`\n"))
     except json.JSONDecodeError as error:
         raise FormatError(f"the JSON is cut short or damaged at line {error.lineno}") from error
     except FormatError:

@@ -10,12 +10,12 @@ from storage.formats import limits
 from storage.formats.channels import Signal, assemble, wanted
 from storage.formats.model import Floats, FormatError, IntervalList, OximetryTrend, Waveform
 from storage.formats.oximetry import oximetry
-from storage.formats.text.clock import Clock, sample_numbers
+from storage.formats.text.clock import Clock
 from storage.formats.text.columns import read_columns
 from storage.formats.text.intervals import interval_column, interval_list
 from storage.formats.text.preamble import Preamble
 from storage.formats.timing import fit_grid, mend, typical_step
-from storage.formats.titles import CARDIAC, PICKED, SIGNALS, Title, describe
+from storage.formats.titles import CARDIAC, PICKED, SIGNALS, Title, as_signals, describe
 
 Recording = Waveform | IntervalList | OximetryTrend
 
@@ -24,9 +24,10 @@ _SAME_RATE = 0.02  # a crystal is off by far less; more means that one of the tw
 
 def read_recording(clock: Clock, preamble: Preamble) -> Recording:
     table, options = clock.table, clock.options
+    times = (*clock.counting, *clock.written)
     titles = [
-        replace(title, role="time") if n in (*clock.columns, *clock.written) else title
-        for n, title in enumerate(clock.titles)
+        replace(title, role="time") if n in times else title
+        for n, title in enumerate(as_signals(clock.titles))
     ]
     rate_hz = options.rate_hz or preamble.rate_hz
     skipped: Counter[str] = Counter()
@@ -38,13 +39,13 @@ def read_recording(clock: Clock, preamble: Preamble) -> Recording:
     content: Recording
     if (column := interval_column(clock, titles, rate_hz)) is not None:
         blockers = [n for n, title in enumerate(titles) if title.role == "blocker"]
-        content = interval_list(clock, column, read([column, *blockers]), blockers)
+        content = interval_list(clock, titles, column, read([column, *blockers]), blockers)
     elif readings := _log_columns(clock, titles, rate_hz):
         content = _log(clock, read(list(readings)), readings, rate_hz)
     else:
         if not (rate_hz or clock.columns):
             raise limits.no_rate()
-        numeric = [n for n in wanted(titles) if titles[n].role or len(sample_numbers(table, n))]
+        numeric = [n for n in wanted(titles) if titles[n].role or len(table.numbers(n))]
         if not numeric:
             raise FormatError(
                 "no column is known as a signal or a reading: name them with --channel ROLE=COLUMN",
@@ -77,20 +78,22 @@ def _log_columns(clock: Clock, titles: Sequence[Title], rate_hz: float | None) -
         return {}
     if "spo2" in found or clock.number is None:
         return readings
-    step = typical_step(sample_numbers(clock.table, clock.number))
+    step = typical_step(clock.table.numbers(clock.number))
     is_pulse = all(
         20 <= np.median(numbers) <= 220 and np.median(np.abs(np.diff(numbers))) <= 3
-        for numbers in (sample_numbers(clock.table, n) for n in readings)
+        for numbers in (clock.table.numbers(n) for n in readings)
         if len(numbers) > 1
     )
     return readings if is_pulse and step in (1, 1000) else {}
 
 
-def _times(clock: Clock, columns: dict[int, Floats], for_wave: bool) -> Floats | None:
+def _times(
+    clock: Clock, columns: dict[int, Floats], for_wave: bool, rate_hz: float | None
+) -> Floats | None:
     """The rows' times, running forward. Rows written newest first are turned round in place."""
     if not clock.columns:
         return None
-    times_s = clock.seconds(columns, for_wave)
+    times_s = clock.seconds(columns, for_wave, rate_hz)
     for n in clock.columns:
         del columns[n]
     if np.isnan(times_s[:2]).any() and np.isfinite(times_s).sum() < 2:
@@ -106,12 +109,14 @@ def _times(clock: Clock, columns: dict[int, Floats], for_wave: bool) -> Floats |
 def _log(
     clock: Clock, columns: dict[int, Floats], readings: dict[int, str], rate_hz: float | None
 ) -> OximetryTrend:
-    times_s = _times(clock, columns, for_wave=False)
+    times_s = _times(clock, columns, for_wave=False, rate_hz=rate_hz)
     if times_s is None:
         if not rate_hz:
             raise limits.no_rate()
         times_s = np.arange(len(columns[next(iter(readings))])) / limits.check_rate(rate_hz)
-    elif (np.diff(times_s) == 0).mean() > 0.5:  # stamps to the minute, as a spreadsheet saves them
+    elif 2 * np.sum(np.diff(times_s) == 0) > len(
+        times_s
+    ):  # stamps to the minute, as a spreadsheet saves them
         grid = fit_grid(times_s)
         columns = {n: grid.place(values) for n, values in columns.items()}
         times_s = np.arange(len(columns[next(iter(readings))])) * grid.period
@@ -124,9 +129,7 @@ def _waveform(
 ) -> Waveform | OximetryTrend:
     given_hz = clock.options.rate_hz
     rate_hz = given_hz or preamble.rate_hz
-    if rate_hz and not given_hz:  # it settles the unit of a bare time column as --rate does
-        clock.options = replace(clock.options, rate_hz=rate_hz)
-    times_s = _times(clock, columns, for_wave=True)
+    times_s = _times(clock, columns, for_wave=True, rate_hz=rate_hz)
     if times_s is not None and (times_s[-1] > times_s[0] or not rate_hz):
         grid = fit_grid(times_s)
         limits.check_gaps(int(grid.missing.sum()) * len(columns), len(times_s) * len(columns))

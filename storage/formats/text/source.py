@@ -94,7 +94,8 @@ class Text:
                     done += len(chunk)
                     limits.check_size(done)
                     yield chunk
-                    self._progress(min(1.0, raw.tell() / total))
+                    if size == _BLOCK_BYTES:
+                        self._progress(min(1.0, raw.tell() / total))
             except (EOFError, zlib.error, gzip.BadGzipFile) as error:
                 raise FormatError("the gzip file is cut short or damaged") from error
 
@@ -153,6 +154,9 @@ def _code_page(start: bytes) -> str:
     in_runs = sum(map(len, re.findall(r"[^\x00-\x7f]{3,}", text)))
     if in_runs < foreign / 3:  # accents stand alone between plain letters
         return "cp1252"
+
+    if not re.search(rb"[\x80-\xa7\xa9-\xb7\xb9-\xbf]", sample) and foreign > 8:
+        return "cp1251"  # whose letters are the last 64 bytes; double-byte text uses the others too
 
     def known_titles(encoding: str) -> int:
         cells = re.split(r'[,;\t\n"]+', sample[:4000].decode(encoding, "replace"))
