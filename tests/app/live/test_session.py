@@ -159,3 +159,23 @@ def test_text_gets_its_ending_and_bad_hex_a_message():
     assert command_bytes("Жук", ending="crlf") == "Жук\r\n".encode()
     with pytest.raises(ValueError, match="pairs of digits"):
         command_bytes("4", as_hex=True)
+
+
+@settings(max_examples=25)
+@given(
+    st.lists(
+        st.sampled_from(["red", "ir", "ppg", "ecg", "resp", "acc_x", "odd"]),
+        min_size=1,
+        unique=True,
+    ),
+    st.sampled_from([0.2, 3, 24.95, 60, 130, 1000]),
+    st.lists(st.sampled_from([0, 1, -1e30, 1e30, 262143, np.nan]), min_size=1, max_size=9),
+)
+def test_any_stream_gives_values_or_reasons(names, rate_hz, pattern):
+    feed = Feed(ble.StreamInfo("main", tuple(map(ble.Channel, names)), rate_hz), Setup())
+    rows = np.resize(np.array(pattern, float), (int(4 * rate_hz) + 1, len(names)))
+    assert list(feed.push(rows))
+    feed.skip(3)
+    for values in feed.values():
+        assert all((shown.value is None) == bool(shown.reason) for shown in values.values())
+    assert all(len(trace.view(2, "filtered").values) <= 2 * rate_hz + 1 for trace in feed.traces())
