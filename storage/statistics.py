@@ -24,7 +24,6 @@ from storage.tables import EntryRow, MeasurementRow, SummaryRow
 DAY_STEP_MS = 300_000  # a day in five-minute buckets: about one to a pixel on a phone
 MAX_DAILY_DAYS = 100  # longer periods are shown by the month
 
-_SUMMARY_FIELDS = ("source", "day", "count", "total", "minimum", "maximum")
 _Found = tuple[list[Bucket], set[str]]  # with their sources
 
 
@@ -48,11 +47,14 @@ class Statistics:
 
     def overall(self, profile_id: int, period: Period) -> dict[str, Bucket]:
         """`Series.overall` of each quantity that has values in the period."""
+        found = {}
         with self._database.read() as session:
-            days = {
-                n: _buckets(session, profile_id, n, period, clock.DAY_MS)[0] for n in QUANTITIES
-            }
-        return {name: whole for name in days if (whole := _overall(days[name], period))}
+            for name, quantity in QUANTITIES.items():
+                step_ms = clock.DAY_MS * (1 if quantity.counted else period.days)
+                buckets, _ = _buckets(session, profile_id, name, period, step_ms)
+                if whole := _overall(buckets, period):
+                    found[name] = whole
+        return found
 
     def extent(self, profile_id: int, quantity: str | None = None) -> Period | None:
         """From the first day with a value of this quantity, or of any, to the last."""
@@ -71,9 +73,9 @@ class Statistics:
 def _buckets(
     session: Session, profile_id: int, quantity: str, period: Period, step_ms: int
 ) -> _Found:
-    from_trends = _from_summaries if step_ms == clock.DAY_MS else _within_day
+    from_trends = _within_day if step_ms < clock.DAY_MS else _from_summaries
     entered, sources = _from_diary(session, profile_id, quantity, period, step_ms)
-    recorded, more_sources = from_trends(session, profile_id, quantity, period)
+    recorded, more_sources = from_trends(session, profile_id, quantity, period, step_ms)
     buckets = _pooled([*entered, *recorded], lambda bucket: (bucket.start, bucket.length))
     if QUANTITIES[quantity].counted:
         buckets = [_total(bucket) for bucket in buckets]
@@ -105,32 +107,43 @@ def _from_diary(
     return buckets, set(session.scalars(sources))
 
 
-def _from_summaries(session: Session, profile_id: int, quantity: str, period: Period) -> _Found:
-    days = (clock.day_number(period.first), clock.day_number(period.last))
-    rows = session.connection().execute(
-        select(*(col(getattr(SummaryRow, name)) for name in _SUMMARY_FIELDS))
+def _from_summaries(
+    session: Session, profile_id: int, quantity: str, period: Period, step_ms: int
+) -> _Found:
+    first_ms, _ = clock.wall_range(period)
+    first, day = clock.day_number(period.first), col(SummaryRow.day)
+    slot, source = (day - first) // (step_ms // clock.DAY_MS), col(SummaryRow.source)
+    sums = (func.sum(SummaryRow.count), func.sum(SummaryRow.total))
+    ends = (func.min(SummaryRow.minimum), func.max(SummaryRow.maximum))
+    rows = session.execute(
+        select(source, slot, *sums, *ends)
         .filter_by(profile_id=profile_id, quantity=quantity)
-        .where(col(SummaryRow.day).between(*days))
+        .where(day.between(first, clock.day_number(period.last)))
+        .group_by(source, slot)
     )
     buckets, sources = [], set()
-    for source, day, count, total, low, high in rows:
-        buckets.append(_bucket(day * clock.DAY_MS, clock.DAY_MS, count, low, total / count, high))
-        sources.add(source)
+    for name, place, count, total, low, high in rows:
+        buckets.append(
+            _bucket(first_ms + place * step_ms, step_ms, count, low, total / count, high)
+        )
+        sources.add(name)
     return buckets, sources
 
 
-def _within_day(session: Session, profile_id: int, quantity: str, period: Period) -> _Found:
+def _within_day(
+    session: Session, profile_id: int, quantity: str, period: Period, step_ms: int
+) -> _Found:
     first_ms, last_ms = clock.wall_range(period)
     buckets, sources = [], set()
     for recording, source in trends.holders(session, profile_id, period, [quantity]):
         trend = trends.read_trend(session, recording.id, source, [quantity])
         wall_ms, values = origin_of(recording).wall_ms(trend.times_s), trend.values[quantity]
         chosen = (wall_ms >= first_ms) & (wall_ms <= last_ms) & ~np.isnan(values)
-        slots, values = wall_ms[chosen] // DAY_STEP_MS, values[chosen]
+        slots, values = wall_ms[chosen] // step_ms, values[chosen]
         starts = np.flatnonzero(np.diff(slots, prepend=slots[0] - 1))
         for slot, part in zip(slots[starts].tolist(), np.split(values, starts[1:]), strict=True):
             figures = (len(part), float(part.min()), float(part.mean()), float(part.max()))
-            buckets.append(_bucket(slot * DAY_STEP_MS, DAY_STEP_MS, *figures))
+            buckets.append(_bucket(slot * step_ms, step_ms, *figures))
         sources.add(source)
     return buckets, sources
 
