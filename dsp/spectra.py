@@ -10,7 +10,9 @@ from scipy import fft, ndimage, signal
 from dsp.arrays import Floats, Ints
 
 TINY = 1e-30  # keeps a silent window from dividing by zero
-CHANCE_SHARE = 0.1  # what any one rate may hold of a window of noise
+# A share is no line unless it passes what any rate may hold of noise, or, in a clean window, this
+# many times the median share.
+CHANCE_SHARE, CHANCE_MEDIANS = 0.1, 4
 FLANK_WIDTHS = (1.2, 4.0)  # a line's surroundings on each side, in units of the resolution
 CONTRAST_WIDTHS = 5  # a line is compared with this many of its own width in its surroundings
 
@@ -69,13 +71,21 @@ class RateScan:
         return np.asarray(parts[..., 0] - 1j * parts[..., 1])
 
     def with_harmonics(self, shares: Floats, ratio: float) -> Floats:
-        """Credit each rate with its next two harmonics, each up to `ratio` times its own line."""
-        total, lines = shares.copy(), np.maximum(shares - CHANCE_SHARE, 0)
-        for order in (2, 3):
-            harmonic = lines[:, (order - 1) * round(self.rates[0] / self._step) :: order]
-            reach = harmonic.shape[1]
-            total[:, :reach] += np.minimum(harmonic, ratio * lines[:, :reach])
-        return total
+        """Credit each rate with its harmonics, so that a strong one is not taken for the rate.
+
+        Half or a third of a true rate has the true line among its harmonics too. So the credit is
+        at most `ratio` times the lines that neither twice nor three times the rate would explain.
+        """
+        chance = np.minimum(CHANCE_SHARE, CHANCE_MEDIANS * middle(shares))[:, None]
+        excess = np.maximum(shares - chance, 0)
+        first = round(self.rates[0] / self._step)
+        lines = np.zeros((5, *shares.shape))
+        for order, line in enumerate(lines):
+            within = excess[:, order * first :: order + 1]
+            line[:, : within.shape[1]] = within
+        one, two, three, four, five = lines
+        own = one + np.minimum(three + five, np.minimum(two + four + five, two + three + four))
+        return np.asarray(shares + np.minimum(two + three + four + five, ratio * own))
 
     def contrast(self, shares: NDArray[np.floating], rates: Floats, floor: float) -> Floats:
         """From 0 to 1, how far each window's line at its given rate stands above both flanks."""

@@ -14,7 +14,7 @@ from scipy import ndimage
 
 from dsp.arrays import Bools, Floats
 from dsp.spectra import RateScan, decorrelate, levelling_gain, middle
-from dsp.tracking import LineTracker, Trust, TrustRule
+from dsp.tracking import LineTracker, Sightings, Trust, TrustRule
 from ppg.breathing_signals import GRID_HZ, Modulations, modulations
 
 WINDOW_S = 32
@@ -43,8 +43,10 @@ MIRROR_RATIO, MIRROR_SHARE = 4.0, 0.4  # the true line is far the stronger, and 
 # the evidence for a line is its likeness to the line one window before, or failing that its
 # contrast. Beats that carry no breathing give about 0.3 of either.
 EARLIER_STEPS = WINDOW_S // STEP_S - 1
-TRUST = TrustRule(chance=0.5, needed=0.5, hold_steps=10, certain=0.8)
+TRUST = TrustRule(chance=0.46, needed=0.5, certain=0.8, hold_steps=15, hold_reach=4)
 HEAD_START = 0.2  # added to the contrast while there is no earlier window, as in a spot check
+SLOW_WAVES = (8.0, 12.0)  # a minute; up to here the vessels' own waves can pass for breathing,
+SLOW_DOUBT = 0.1  # so a line needs this much more evidence
 FAINT = 0.25  # a trusted line is held while its evidence stays above this
 
 Patterns = NDArray[np.complex128]
@@ -58,15 +60,13 @@ class _Spectra:
     shares: Floats  # at each of `RATES`
     allowed: Bools  # the beats can show breathing at that rate
 
-    def judge(
-        self, rates: Floats, patterns: Patterns, earlier: Patterns
-    ) -> tuple[Floats, Bools, Bools]:
-        """What `Trust` asks about the line at each window's rate."""
+    def along(self, rates: Floats, patterns: Patterns, earlier: Patterns) -> Sightings:
         likeness = abs((patterns * earlier.conj()).sum(axis=1))
         contrast = SCAN.contrast(self.shares, rates, FLOOR)
         evidence = np.where(likeness > 0, np.maximum(likeness, contrast), contrast + HEAD_START)
+        evidence -= np.interp(rates, SLOW_WAVES, (SLOW_DOUBT, 0))
         possible = self.allowed[np.arange(len(rates)), SCAN.column(rates)] & (rates > SLOWEST)
-        return evidence, possible, evidence > FAINT
+        return Sightings(rates, evidence, possible, evidence > FAINT, np.zeros(len(rates), bool))
 
 
 class BreathingTracker:
@@ -87,12 +87,11 @@ class BreathingTracker:
         if self._calls % STEP_S == 0:
             grid_s = len(pulse) / self._rate_hz - WINDOW_S + np.arange(LENGTH) / GRID_HZ
             seen = _spectra(modulations(pulse, self._rate_hz, onset_s, systolic_s, good, grid_s))
-            rates = np.array([self._line.step(seen.shares[0] + FLOOR)])
+            rates = self._line.follow(seen.shares + FLOOR)
             pattern = SCAN.amplitudes(seen.measures, rates)
             earlier = self._patterns[0] if len(self._patterns) == EARLIER_STEPS else 0 * pattern
             self._patterns.append(pattern)
-            evidence, possible, excused = seen.judge(rates, pattern, earlier)
-            shown = self._trust.step(evidence[0], possible[0], excused[0])
+            shown = self._trust.follow(seen.along(rates, pattern, earlier))[0]
             self._rate = float(rates[0]) if shown else None
         self._calls += 1
         return self._rate
@@ -112,9 +111,10 @@ def breathing_rates(
     rates = _line_tracker().smooth(seen.shares + FLOOR)
     patterns = SCAN.amplitudes(seen.measures, rates)
     padded = np.pad(patterns, ((EARLIER_STEPS, EARLIER_STEPS), (0, 0)))
-    forward = TRUST.follow(*seen.judge(rates, patterns, padded[: len(rates)]))
-    backward = TRUST.follow(*seen.judge(rates, patterns, padded[-len(rates) :]), backward=True)
-    rates[~(forward | backward)] = np.nan
+    earlier, later = padded[: len(rates)], padded[-len(rates) :]
+    shown = Trust(TRUST).follow(seen.along(rates, patterns, earlier))
+    shown |= Trust(TRUST).follow(seen.along(rates, patterns, later), backward=True)
+    rates[~shown] = np.nan
     nearest = ((seconds - (WINDOW_S - STEP_S) // 2) // STEP_S).clip(0, len(rates) - 1)
     return np.where(signals.known[seconds * GRID_HZ], rates[nearest], np.nan)
 

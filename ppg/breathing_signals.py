@@ -64,7 +64,7 @@ def modulations(
 def _measure_beats(
     pulse: Floats, area: Floats, rate_hz: float, onset_s: Floats, systolic_s: Floats
 ) -> tuple[Floats, float]:
-    """Foot, top, interval, width and rise time of every beat but the last; and the unit of level."""
+    """Foot, top, interval, width and rise time of every beat but the last, and the level unit."""
     foot, top = _at(pulse, onset_s * rate_hz), _at(pulse, systolic_s * rate_hz)
     before = _at(area, onset_s * rate_hz)
     height = np.where(top > foot, top - foot, np.nan)
