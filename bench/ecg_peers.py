@@ -26,7 +26,7 @@ def neurokit_points(lead: Floats, rate_hz: float) -> dict[str, Floats]:
     peaks = neurokit2.ecg_findpeaks(cleaned, sampling_rate=rate_hz)["ECG_R_Peaks"]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        _, found = neurokit2.ecg_delineate(cleaned, peaks, sampling_rate=rate_hz)
+        _, found = neurokit2.ecg_delineate(cleaned, peaks, rate_hz, method="prominence")
     points = {"r_s": peaks, "p_peak_s": found["ECG_P_Peaks"], "t_peak_s": found["ECG_T_Peaks"]}
     for ours, theirs in ("p", "P"), ("qrs", "R"), ("t", "T"):
         points[f"{ours}_onset_s"] = found[f"ECG_{theirs}_Onsets"]

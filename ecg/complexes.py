@@ -18,6 +18,9 @@ _ENERGY_RATE_HZ = 90.0  # the least rate that carries the band above with room t
 _QRS_S = 0.1
 _SHAPE_S = 0.12  # on each side of R: the widest QRS and a little baseline
 _SEARCH_S = 0.07  # the main deflection lies this near the centre of a complex's energy
+_FLOOR_S = 0.6  # on each side: beyond the beat's own P and T
+_LEAN_BEATS = 31
+_LEAN_MARGIN = 0.2  # the other side must be half as large again to be taken
 
 _BLOCK_S = 0.5
 _BEAT_BLOCKS = 5  # hold a beat even at 30 a minute
@@ -55,7 +58,7 @@ class Complexes:
 
     def floor(self, at: Ints) -> Floats:
         """The energy between beats around each sample: the lower quartile of that second."""
-        reach = round(0.6 * self.energy_rate_hz)
+        reach = round(_FLOOR_S * self.energy_rate_hz)
         rows = cut(self.energy, at // self.step, reach, reach, stride=3)
         return np.sort(rows, axis=1)[:, rows.shape[1] // 4]
 
@@ -70,14 +73,10 @@ class Complexes:
         rows = cut(self.smooth, near, reach, reach) - level[:, [level.shape[1] // 2]]
         up, down = rows.max(axis=1), -rows.min(axis=1)
         lean = (up - down) / (abs(up) + abs(down) + TINY)
-        strength = self.energy[near // self.step]
-        usual = ndimage.uniform_filter1d(lean * strength, 31) / ndimage.uniform_filter1d(
-            strength, 31
-        ).clip(TINY)
-
-        upright = lean + 0.2 * np.sign(usual) > 0
+        usual = ndimage.uniform_filter1d(lean * self.energy[near // self.step], _LEAN_BEATS)
+        upright = lean + _LEAN_MARGIN * np.sign(usual) > 0
         offset = np.where(upright, rows.argmax(axis=1), rows.argmin(axis=1)) - reach
-        return np.clip(near + offset, 0, len(self.smooth) - 1)
+        return np.asarray(np.clip(near + offset, 0, len(self.smooth) - 1))
 
     def rows(self, at: Ints) -> Floats:
         """Each complex as a row, at the energy's rate."""
@@ -94,6 +93,6 @@ def usual_size(sizes: Floats, times_s: Floats) -> Floats:
     block = (times_s / _BLOCK_S).astype(np.intp)
     tops = np.full(block.max(initial=0) + 1, TINY)
     np.maximum.at(tops, block, sizes)
-    tops = ndimage.grey_closing(tops, _BEAT_BLOCKS)
-    tops = np.maximum(tops, _PAUSE_SHARE * ndimage.grey_closing(tops, _PAUSE_BLOCKS))
+    tops = ndimage.grey_closing(tops, (_BEAT_BLOCKS,))
+    tops = np.maximum(tops, _PAUSE_SHARE * ndimage.grey_closing(tops, (_PAUSE_BLOCKS,)))
     return running_median(tops, _LEVEL_BLOCKS)[block]

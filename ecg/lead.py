@@ -37,7 +37,7 @@ class Piece:
     def owns(self, times_s: Floats) -> Bools:
         """Which times, counted from this piece's first sample, lie in its own part."""
         index = times_s * self.rate_hz
-        return (index >= self.own.start) & (index < self.own.stop)
+        return np.asarray((index >= self.own.start) & (index < self.own.stop))
 
 
 def check_rate(rate_hz: float) -> None:

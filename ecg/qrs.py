@@ -14,17 +14,18 @@ from ecg.rows import likeness, products, running_median, steps, unit_rows
 # Shares of the usual beat's size. P and T waves can be as large as a QRS but are never as
 # sharp; a ventricular beat is blunt but large.
 _CANDIDATE_SHARE = 0.08
-_SHARP_SHARE = 0.28
+_SHARP_SHARE = 0.22
 _BULK_SHARE, _BULK_ENERGY_SHARE = 0.5, 0.2
 _POP_SHARE = 1.5  # a smaller step may be a beat on a steep baseline
-_MODEL_SHARE = 0.5
+_MODEL_SHARE = 0.5  # of the usual sharpness: such bursts are what others are compared with
 _OVER_FLOOR = 1.8  # the peaks of plain noise reach about this far above its floor
 _ALIKE = 0.75  # the correlation with other beats that speaks neither for nor against
 _MOST_UNLIKE = 0.4
 _NOISY_CONTRAST = 4.0  # beat over floor; in a cleaner lead an odd shape is an ectopic beat
-_HOPELESS, _LIKELY = -1.0, 0.3
+_HOPELESS, _LIKELY = -1.0, 0.3  # evidence that no rhythm can rescue, and that sets the rhythm
 _WEAKER = 0.8  # of a close neighbour's sharpness; such a burst may be its P or T wave
 
+_RHYTHM_BEATS = 11
 _RHYTHM_COST = 0.6  # of an interval half or twice the usual, or worse
 _RHYTHM_CONTRAST = 10.0  # in a cleaner lead that cost falls ...
 _LEAST_RHYTHM_SHARE = 0.3  # ... to this share, so that early beats are believed
@@ -61,7 +62,7 @@ def find_beats(lead: Complexes) -> Ints:
     at, times_s, evidence = at[keep], times_s[keep], evidence[keep]
     rhythm_cost = _RHYTHM_COST * np.clip(_RHYTHM_CONTRAST * noise[keep], _LEAST_RHYTHM_SHARE, 1)
     costs = _link_costs(times_s, evidence, sharpness[keep], rhythm_cost)
-    return at[_best_series(evidence, costs, rhythm_cost)]
+    return np.asarray(at[_best_series(evidence, costs, rhythm_cost)])
 
 
 def _candidates(lead: Complexes) -> tuple[Ints, Floats, Floats]:
@@ -85,7 +86,7 @@ def _usual_interval_s(times_s: Floats, evidence: Floats, sharpness: Floats) -> F
     plain_s = times_s[plain]
     if len(plain_s) < 2:
         return np.ones(len(times_s))
-    usual_s = running_median(np.diff(plain_s), 11).clip(REFRACTORY_S)
+    usual_s = running_median(np.diff(plain_s), _RHYTHM_BEATS).clip(REFRACTORY_S)
     return np.asarray(np.interp(times_s, plain_s[1:], usual_s))
 
 

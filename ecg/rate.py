@@ -32,7 +32,7 @@ def window_rates(r_s: Floats, intervals_s: Floats, starts_s: Floats, window_s: f
     enough = (count >= min(_FEWEST_INTERVALS, len(intervals_s))) & (
         sum_s >= _LEAST_COVER * (r_s[last] - r_s[first])
     )
-    return np.divide(60 * count, sum_s, out=np.full(len(count), np.nan), where=enough)
+    return np.asarray(60 * count / np.where(enough, sum_s, np.nan))
 
 
 def near_any(events_s: Floats, times_s: Floats, reach_s: float) -> Bools:

@@ -20,7 +20,7 @@ def cut(values: Floats, at: Ints, before: int, after: int, stride: int = 1) -> F
 def pick(rows: Floats, columns: Ints) -> Floats:
     """Each row's own columns; past either end the last one repeats."""
     starts = rows.shape[1] * np.arange(len(rows))[:, None]
-    return rows.take(starts + columns.clip(0, rows.shape[1] - 1))
+    return np.asarray(rows.take(starts + columns.clip(0, rows.shape[1] - 1)))
 
 
 def vertex(triples: Floats) -> Floats:
@@ -34,8 +34,7 @@ def vertex(triples: Floats) -> Floats:
 def _level_rows(rows: Floats) -> Floats:
     ramp = np.linspace(-1, 1, rows.shape[1])
     rows = rows - rows.mean(axis=1, keepdims=True)
-    rows -= np.outer(rows @ ramp / (ramp @ ramp), ramp)
-    return rows
+    return np.asarray(rows - np.outer(rows @ ramp / (ramp @ ramp), ramp))
 
 
 def products(rows: Floats, others: Floats) -> Floats:

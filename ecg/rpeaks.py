@@ -36,4 +36,6 @@ def peaks_in(piece: Piece, method: str) -> Peaks:
     at = np.unique(_DETECTORS[method](lead))
     edge = round(_EDGE_S * piece.rate_hz)
     at = at[(at >= edge) & (at < len(piece.values) - edge)]
-    return judge(lead, at[~piece.missing[at[:, None] + [-edge, 0, edge]].any(axis=1)])
+    return judge(
+        lead, at[~(piece.missing[at - edge] | piece.missing[at] | piece.missing[at + edge])]
+    )

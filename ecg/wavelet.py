@@ -17,12 +17,14 @@ from ecg.complexes import REFRACTORY_S, Complexes, usual_size
 from ecg.denoising import denoise
 from ecg.rows import cut
 
-_QRS_SCALE_S, _WAVE_SCALE_S = 15 / 1024, 41 / 1024
+_RATE_HZ = 1024.0
+_QRS_SCALE_S, _WAVE_SCALE_S = 15 / _RATE_HZ, 41 / _RATE_HZ
 _PAIR_SHARE = 0.5
 _SECOND_SHARE = 0.25  # of the stronger extremum: no QRS rises and falls equally fast
 _PAIR_S = 0.1
 _EDGE_SHARE = 0.5  # a wave's edge is where the transform has fallen to this share of its extremum
 _QRS_EDGE_SHARE = 0.06  # lower, to take in Q and S
+_QRS_REST_S = 0.008  # a shorter lull is the turn at Q, R or S
 _QRS_REACH_S = 0.12
 _P_REACH_S = 0.3
 _T_REACH = (0.55, 0.65)  # seconds, and share of the interval to the next beat
@@ -59,7 +61,10 @@ def find_beats(lead: Complexes) -> Ints:
 
 def delineate(values: Floats, rate_hz: float, r_s: Floats) -> Floats:
     """A row for each beat with its nine times, in the order of `Beats`."""
-    values = denoise(values - values[0], rate_hz)
+    # At a low rate four levels would reach down to the P and T waves and shrink them too.
+    grid = np.arange(0, len(values), rate_hz / _RATE_HZ)
+    rate_hz = _RATE_HZ
+    values = denoise(np.interp(grid, np.arange(len(values)), values - values[0]), rate_hz)
     slope = abs(_transform(values, _QRS_SCALE_S * rate_hz))
     at = np.round(r_s * rate_hz).astype(np.intp)
     reach = round(_QRS_REACH_S * rate_hz)
@@ -67,8 +72,11 @@ def delineate(values: Floats, rate_hz: float, r_s: Floats) -> Floats:
     for beat, r in enumerate(at):
         first = max(0, r - reach)
         near = slope[first : r + reach]
-        steep = true_runs(near >= _QRS_EDGE_SHARE * near.max())
-        onset, end = qrs[beat] = first + steep[0, 0], first + steep[-1, 1] - 1
+        rests = true_runs(near < _QRS_EDGE_SHARE * near.max()) + first
+        rests = rests[rests[:, 1] - rests[:, 0] >= _QRS_REST_S * rate_hz]
+        onset = rests[rests[:, 1] <= r, 1].max(initial=first)
+        end = rests[rests[:, 0] > r, 0].min(initial=first + len(near)) - 1
+        qrs[beat] = onset, end
         values[onset : end + 1] = np.linspace(values[onset], values[end], end + 1 - onset)
     slope = _transform(values, _WAVE_SCALE_S * rate_hz)
     points = np.full((len(at), 8), np.nan)
@@ -97,4 +105,4 @@ def _wave(slope: Floats, first: int, stop: int) -> Floats:
     onset = np.flatnonzero(part[:left] < _EDGE_SHARE * part[left]).max(initial=0)
     after = np.flatnonzero(part[right:] > _EDGE_SHARE * part[right])
     end = right + after.min(initial=len(part) - 1 - right)
-    return np.array([onset, peak + 0.5, end]) + first
+    return np.array([first + onset, first + peak + 0.5, first + end])

@@ -41,6 +41,7 @@ _QRS_STEEP = 0.4  # of the steepest slope: whatever is as steep still belongs to
 # The end's share is higher as the ST segment slopes, and its time longer to pass a notched S.
 _QRS_ONSET, _QRS_END = (0.04, _samples(0.02)), (0.08, _samples(0.028))
 _QRS_AWAY = 0.25  # of its height: so far from the baseline, a level stretch is a broad S or R'
+_NEARLY_CALMEST = 1.2  # will do where a wide complex runs into its T wave with no rest
 _NORMAL_QRS_END = _samples(0.05)
 
 _T_ROW = _samples(0.8)
@@ -55,7 +56,7 @@ _P_HALF = _samples(0.07)
 _P_LEAST_SHARE = 0.01  # of the QRS's height
 # A P wave keeps its place before the QRS from beat to beat; fibrillation waves do not.
 _P_SERIES_ALIKE, _P_OWN_ALIKE = 0.8, 0.4
-_KIN_ALIKE = 0.5
+_KIN_ALIKE = 0.5  # the correlation of two QRS complexes of one origin, even in noise
 _P_LEAST_REST = _samples(0.03)  # between the last T and P; flutter waves never rest
 _LEAST_SHARE = 1e-3  # of the QRS's height; anything lower is the filters' ripple
 
@@ -96,8 +97,7 @@ def _qrs_bounds(rows: Floats) -> tuple[Ints, Ints]:
         ahead = running_extreme(ndimage.maximum_filter1d, outward, stay, 1)[:, :_QRS_FURTHEST]
         excess = np.maximum(ahead / (share * steepest + noise + TINY), away)
         excess[steps <= last_steep] = np.inf
-        # A wide complex may run into its T wave with no rest: then the calmest point will do.
-        calm = np.maximum(1, 1.2 * excess.min(axis=1, keepdims=True))
+        calm = np.maximum(1, _NEARLY_CALMEST * excess.min(axis=1, keepdims=True))
         return np.asarray((excess <= calm).argmax(axis=1))
 
     onset = -bound(slope[:, _QRS_ROW::-1], *_QRS_ONSET)

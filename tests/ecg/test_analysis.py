@@ -20,7 +20,7 @@ def points_from_r(beats):
     return np.column_stack([getattr(beats, point) for point in POINTS]) - beats.r_s[:, None]
 
 
-@pytest.mark.parametrize(("method", "within_s"), [("default", 0.015), ("wavelet", 0.04)])
+@pytest.mark.parametrize(("method", "within_s"), [("default", 0.015), ("wavelet", 0.03)])
 @pytest.mark.parametrize(("rate_hz", "gain"), [(125, 1), (250, -1), (1000, 200)])
 def test_the_nine_points_are_where_the_waves_were_drawn(method, within_s, rate_hz, gain):
     lead, _ = sinus(60, 12, rate_hz, beat(), noise_mv=0.003)

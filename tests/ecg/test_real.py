@@ -37,8 +37,8 @@ def test_real_noise_alone_gives_no_beats(real_data, kind, column):
     ("load", "method", "least_found", "most_error_ms", "most_false_p"),
     [
         (real.ludb, "default", 99, 9.5, 4),
-        (real.ludb, "wavelet", 94, 20, 30),
-        (real.qtdb, "default", 97, 12.5, 15),
+        (real.ludb, "wavelet", 98, 15.5, 30),
+        (real.qtdb, "default", 97, 12.5, 6),
     ],
 )
 def test_the_nine_points(real_data, load, method, least_found, most_error_ms, most_false_p):
