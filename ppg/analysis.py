@@ -17,7 +17,7 @@ from ppg.rate import EMPTY, REASONS, WINDOW_S, Windows
 from ppg.results import Analysis, Beats, Reason, Settings
 from ppg.rows import counts, medians, select, stacked
 from ppg.summary import average_beat, rejected_spans, spread_of, summarize
-from ppg.survey import Survey, is_oximeter, true_names
+from ppg.survey import Survey, Tracked, true_names
 from ppg.trend import Trend, TrendTable
 
 BLOCK_S = 1800
@@ -48,10 +48,10 @@ def analyze(
     wired = oximetry.is_wired(table.ratio_r)
     intervals_s = np.where(beats.sound & np.roll(beats.sound, 1), beats.interval_s, np.nan)[1:]
     clean = clean_intervals(beats.interval_s[1:]) & np.isfinite(intervals_s)
-    summary = Trend(summarize(table, beats), settings, is_oximeter(names), wired)[0]
+    summary = Trend(summarize(table, beats), settings, wired)[0]
     return Analysis(
         beats=Beats(**{field.name: getattr(beats, field.name) for field in fields(Beats)}),
-        trend=Trend(table, settings, is_oximeter(names), wired),
+        trend=Trend(table, settings, wired),
         summary=summary,
         spread=spread_of(beats),
         variability=variability(intervals_s, clean, beats.steepest_s[1:]),
@@ -132,24 +132,24 @@ def _table(survey: Survey, channels: Mapping[str, Floats], rate_hz: float) -> Tr
     time_s = np.arange(math.ceil(duration_s), dtype=np.float64)
     start_s = np.clip(time_s - WINDOW_S / 2, 0, max(duration_s - WINDOW_S, 0))
     windows = Windows(time_s, start_s, np.minimum(start_s + WINDOW_S, duration_s))
-    tracked_bpm, moving = np.full(len(time_s), np.nan), np.zeros(len(time_s), bool)
-    beats, acc = survey.beats, acceleration(channels)
-    if survey.waves.classic:
-        breaths = survey.classic_breathing(windows)
-    else:
-        breaths = breathing.breathing_rates(
-            survey.pulse, survey.waves.rate_hz, beats.onset_s, beats.systolic_s, beats.sound
-        )
-        breaths = breaths.take(np.arange(len(time_s)), mode="clip")
-        if acc is not None:
-            tracked_bpm = motion.track_heart_rate(tracked_pulses(channels), acc, rate_hz)[
-                : len(time_s)
-            ]
-            moving = motion.moving(acc, rate_hz)[: len(time_s)]
-    due = np.full(len(time_s), duration_s >= breathing.WINDOW_S)
-    table = survey.table(windows, tracked_bpm, moving, breaths, due)
-    waiting = table.cause == REASONS.index(
-        Reason.SEARCHING
-    )  # for more signal, of which there is none
+    table = survey.table(windows, _tracked(survey, windows, channels, rate_hz))
+    waiting = table.cause == REASONS.index(Reason.SEARCHING)  # a file has no more signal to come
     table.cause[waiting] = REASONS.index(Reason.NO_PULSE)
     return table
+
+
+def _tracked(
+    survey: Survey, windows: Windows, channels: Mapping[str, Floats], rate_hz: float
+) -> Tracked:
+    count, beats, acc = len(windows.time_s), survey.beats, acceleration(channels)
+    heart_bpm, moving = np.full(count, np.nan), np.zeros(count, bool)
+    due = np.full(count, count >= breathing.WINDOW_S)
+    if survey.waves.classic:
+        return Tracked(heart_bpm, moving, survey.classic_breathing(windows), due)
+    breaths = breathing.breathing_rates(
+        survey.pulse, survey.waves.rate_hz, beats.onset_s, beats.systolic_s, beats.sound
+    )
+    if acc is not None:
+        heart_bpm = motion.track_heart_rate(tracked_pulses(channels), acc, rate_hz)[:count]
+        moving = motion.moving(acc, rate_hz)[:count]
+    return Tracked(heart_bpm, moving, breaths.take(np.arange(count), mode="clip"), due)

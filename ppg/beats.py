@@ -29,6 +29,7 @@ class BeatTable(Beats):
     indices: Floats  # columns as in `shape.INDEX_NAMES`
     perfusion_pct: Floats
     ratio_r: Floats
+    clipped: Bools  # in any channel that is measured
     lit: Bools  # red and infrared have the levels of raw light
 
     def later(self, by_s: float) -> "BeatTable":
@@ -59,6 +60,7 @@ def measure_beats(lead: Waves, lights: Mapping[str, Waves], height_m: float | No
     perfusion = np.full(len(end), np.nan)
     if lights:
         perfusion = _pulse_share(next(iter(lights.values())), marks, end)
+    clipped = np.any([waves.trace.clipped for waves in (lead, *lights.values())], axis=0)
     return BeatTable(
         onset_s=marks.onset / rate_hz,
         systolic_s=marks.systolic / rate_hz,
@@ -75,6 +77,7 @@ def measure_beats(lead: Waves, lights: Mapping[str, Waves], height_m: float | No
         indices=np.where(good[:, None], indices, np.nan),
         perfusion_pct=np.where(credible, 100 * perfusion, np.nan),
         ratio_r=np.where(credible, ratio_r, np.nan),
+        clipped=touches(clipped, *stretches.positions[:, [0, -1]].T),
         lit=lit,
     )
 

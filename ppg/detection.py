@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from dsp.arrays import Bools, Floats, Ints, true_runs
 from dsp.filters import butterworth, moving_average, odd_length
+from ppg.conditioning import Trace
 from ppg.noise import Noise
 from ppg.rows import gather, running_median
 
@@ -24,9 +25,12 @@ ECHO_RISES = 4.2  # or, where a slow wave rises slowly, this many times its upst
 ECHO_FOOT = 0.35  # share of the systolic wave's height from which a tall diastolic wave starts
 ECHO_LEAD = 0.8  # of the time from it to the next beat: it comes clearly before halfway
 ECHO_HABIT = 0.22  # share of the rises around that must look like one; half do if each beat has it
-RHYTHM_BEATS = 15
-CROWDED = 0.6  # of the usual interval
-MISSED = 1.45
+HABIT_RISES = 21
+
+RHYTHM_BEATS = 15  # the usual interval is the median of so many
+CROWDED = 0.6  # of the usual interval: closer beats are suspect
+MISSED = 1.45  # a longer interval may hide a beat
+LONGEST_HOLE = 5.0  # and one longer still is a break in the pulse
 RHYTHM_PASSES = 3  # each pass can restore one beat in a hole
 
 
@@ -47,10 +51,10 @@ def pulse_band(wave: Floats, rate_hz: float) -> Floats:
     return butterworth(wave, rate_hz, *BAND_HZ)
 
 
-def find_upstrokes(band: Floats, rate_hz: float, noise: Noise) -> Ints:
+def find_upstrokes(band: Floats, trace: Trace, noise: Noise) -> Ints:
     """The steepest sample of each beat's upstroke, in an upright `pulse_band`."""
-    rises = _rises(band, rate_hz, noise)
-    times_s = rises.steepest / rate_hz
+    rises = _rises(band, trace, noise)
+    times_s = rises.steepest / trace.rate_hz
     beats = np.flatnonzero(rises.share > SURE_SHARE)
     around_s = np.concatenate(([-np.inf], times_s[beats], [np.inf]))
     after = around_s.searchsorted(times_s)
@@ -66,8 +70,8 @@ def find_upstrokes(band: Floats, rate_hz: float, noise: Noise) -> Ints:
     return rises.steepest[beats]
 
 
-def _rises(band: Floats, rate_hz: float, noise: Noise) -> _Rises:
-    slope = np.diff(band)
+def _rises(band: Floats, trace: Trace, noise: Noise) -> _Rises:
+    slope, rate_hz = np.diff(band), trace.rate_hz
     start, stop = true_runs(slope > 0).T
     greatest = np.repeat(np.maximum.reduceat(slope, start), np.diff(start, append=len(slope)))
     skipped = len(slope) - len(greatest)
@@ -78,12 +82,22 @@ def _rises(band: Floats, rate_hz: float, noise: Noise) -> _Rises:
     start, stop, steepest = start[brisk], stop[brisk], steepest[brisk]
     half = round(UPSTROKE_S * rate_hz / 2)
     strength = band[np.minimum(steepest + half, stop)] - band[np.maximum(steepest - half, start)]
-    # A closing follows a sudden change of amplitude, and a spike raises it only at the spike.
-    spikes = np.zeros(len(band))
+    share = strength / _usual_strength(steepest, strength, trace)
+    return _Rises(steepest, band[start], band[stop], duration_s[brisk], strength, share)
+
+
+def _usual_strength(steepest: Ints, strength: Floats, trace: Trace) -> Floats:
+    """The strength that is reached at least once in every longest beat around each rise.
+
+    Such a closing follows a sudden change of amplitude, and a spike raises it only at the spike.
+    """
+    spikes = np.zeros(len(trace.values))
     spikes[steepest] = strength
-    reach = odd_length(LONGEST_BEAT_S * rate_hz)
-    usual = ndimage.grey_closing(spikes, reach, mode="mirror")[steepest]
-    return _Rises(steepest, band[start], band[stop], duration_s[brisk], strength, strength / usual)
+    reach = odd_length(LONGEST_BEAT_S * trace.rate_hz)
+    unseen = trace.missing | trace.stepped
+    if unseen.any():  # a beat may be hidden there, so its diastolic wave must not set the standard
+        spikes[unseen] = ndimage.maximum_filter1d(spikes, 2 * reach)[unseen]
+    return ndimage.grey_closing(spikes, reach, mode="mirror")[steepest]
 
 
 def _echoes(rises: _Rises, beats: Ints, times_s: Floats) -> Bools:
@@ -98,11 +112,11 @@ def _echoes(rises: _Rises, beats: Ints, times_s: Floats) -> Bools:
     echo = np.zeros(len(beats), bool)
     echo[1:] = weaker & soon & (early | (start > ECHO_FOOT))
     # A diastolic wave comes with every beat; a quick irregular rhythm mimics it only now and then.
-    return echo & (moving_average(echo.astype(np.float64), 21) > ECHO_HABIT)
+    return echo & (moving_average(echo.astype(np.float64), HABIT_RISES) > ECHO_HABIT)
 
 
 def _crowded(times_s: Floats, strength: Floats) -> Bools:
-    """The weaker of two beats that are too close, unless a pause shows it to be premature."""
+    """The weaker of two beats that are too close, unless a pause shows it is premature."""
     intervals_s = np.diff(times_s)
     usual_s = running_median(intervals_s, RHYTHM_BEATS)
     pair = np.flatnonzero(intervals_s < np.maximum(CROWDED * usual_s, SHORTEST_BEAT_S))
@@ -119,7 +133,9 @@ def _missed(times_s: Floats, share: Floats, beats: Ints) -> Ints:
     beat_s = times_s[beats]
     intervals_s = np.diff(beat_s)
     usual_s = running_median(intervals_s, RHYTHM_BEATS)
-    holes = np.flatnonzero((intervals_s > MISSED * usual_s) & (intervals_s < 5 * usual_s))
+    holes = np.flatnonzero(
+        (intervals_s > MISSED * usual_s) & (intervals_s < LONGEST_HOLE * usual_s)
+    )
     clear_s = np.maximum(CROWDED * usual_s[holes], SHORTEST_BEAT_S)
     first = np.searchsorted(times_s, beat_s[holes] + clear_s)
     last = np.searchsorted(times_s, beat_s[holes + 1] - clear_s)

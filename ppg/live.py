@@ -12,7 +12,7 @@ from ppg.channels import AXES, LeadChooser, acceleration, pulse_names, tracked_p
 from ppg.periodicity import FRAME_S
 from ppg.rate import WINDOW_S, Windows
 from ppg.results import TRACES, Points, Reading, Settings, View
-from ppg.survey import Survey, is_oximeter, true_names
+from ppg.survey import Survey, Tracked, true_names
 from ppg.trend import Trend, TrendTable
 from ppg.waves import Waves
 
@@ -37,7 +37,7 @@ class LiveAnalyzer:
         self._width, self._rate_hz, self._settings = len(given), rate_hz, settings
         self._kept = round(KEPT_S * rate_hz)
         self._buffer = np.empty((len(self._names), 2 * self._kept))
-        self._filled = self._count = self._second = self._worn_s = 0
+        self._filled = self._count = self._second = self._clear_s = 0
         self._chooser = LeadChooser(pulses, rate_hz, LEAD_MEMORY)
         self._motion = motion.MotionTracker(rate_hz)
         self._breathing: breathing.BreathingTracker | None = None
@@ -106,27 +106,23 @@ class LiveAnalyzer:
         self._points = points[:, shown] + (self._count - length) / self._rate_hz
         self._wired |= oximetry.is_wired(table.ratio_r)
         table.time_s[0] = self._second
-        return Trend(table, self._settings, is_oximeter(self._names), self._wired)[0]
+        return Trend(table, self._settings, self._wired)[0]
 
     def _table(self, survey: Survey, now_s: float) -> TrendTable:
         windows = Windows(*np.array([[now_s], [max(now_s - WINDOW_S, 0)], [now_s]]))
-        tracked_bpm, moving = None, False
-        if survey.waves.classic:
-            breaths = survey.classic_breathing(windows)
-        else:
-            beats = survey.beats
-            self._breathing = self._breathing or breathing.BreathingTracker(survey.waves.rate_hz)
-            rate = self._breathing.update(
-                survey.pulse, beats.onset_s, beats.systolic_s, beats.sound
-            )
-            breaths = np.array([rate], np.float64)
-            recent = self._newest(motion.WINDOW_S)
-            if (acc := acceleration(recent)) is not None:
-                tracked_bpm = self._motion.update(tracked_pulses(recent), acc)
-                moving = self._motion.moving
-        due = np.array([self._worn_s >= breathing.WINDOW_S])
-        table = survey.table(
-            windows, np.array([tracked_bpm], np.float64), np.array([moving]), breaths, due
-        )
-        self._worn_s = self._worn_s + 1 if table.clear[0] else 0
+        table = survey.table(windows, self._tracked(survey, windows))
+        self._clear_s = self._clear_s + 1 if table.clear[0] else 0
         return table
+
+    def _tracked(self, survey: Survey, windows: Windows) -> Tracked:
+        heart_bpm, moving = np.full(1, np.nan), np.zeros(1, bool)
+        due = np.array([self._clear_s >= breathing.WINDOW_S])
+        if survey.waves.classic:
+            return Tracked(heart_bpm, moving, survey.classic_breathing(windows), due)
+        beats, recent = survey.beats, self._newest(motion.WINDOW_S)
+        self._breathing = self._breathing or breathing.BreathingTracker(survey.waves.rate_hz)
+        breaths = self._breathing.update(survey.pulse, beats.onset_s, beats.systolic_s, beats.sound)
+        if (acc := acceleration(recent)) is not None:
+            heart_bpm[0] = self._motion.update(tracked_pulses(recent), acc) or np.nan
+            moving[0] = self._motion.moving
+        return Tracked(heart_bpm, moving, np.array([breaths or np.nan]), due)

@@ -9,9 +9,12 @@ from ppg.rows import correlation, divide, dot
 
 LARGEST_PULSE_SHARE = 0.25  # of the steady light; a larger pulse means the level was taken off
 LEAST_AGREEMENT = 0.85  # correlation of the red and the infrared beat
-AVERAGED_BEATS = 7
+AVERAGED_BEATS = 7  # about five seconds, so that a fall in saturation is not held back
 WIRED_RATIO = 0.9  # blood seen below it proves the wiring: exchanged, it would be under 83 %
-SUSPECT_RATIO = 1.35  # 76 % as wired, but a healthy 92 % or more with the channels exchanged
+SUSPECT_RATIO = {  # for an uncalibrated sensor, by whether its wiring is proved
+    False: 1.35,  # 76 % as wired, but a healthy 92 % or more with the channels exchanged
+    True: 1.68,  # 68 %, just under the range that the textbook line is meant for
+}
 SPO2_RANGE_PCT = (60.0, 104.0)  # what a straight calibration line can be trusted to give
 SWAP_WARNING = (
     "Red and infrared look exchanged, as on many MAX30102 boards: try the swap setting. "
@@ -68,5 +71,5 @@ def looks_exchanged(ratio_r: float, calibration: Calibration, wired: bool) -> bo
     `wired` says that this sensor has given a ratio below `WIRED_RATIO`.
     """
     if calibration.calibrated:
-        return calibration.spo2_pct(ratio_r) < SPO2_RANGE_PCT[0] and ratio_r > 1 and not wired
-    return ratio_r > SUSPECT_RATIO and not wired
+        return ratio_r > 1 and calibration.spo2_pct(ratio_r) < SPO2_RANGE_PCT[0]
+    return ratio_r > SUSPECT_RATIO[wired]

@@ -15,7 +15,7 @@ WINDOW_S = 10.0
 LEAST_COUNTED_S = 1.4  # one interval of a slow pulse, or several of a quick one
 LEAST_COVERED = (0.6, 0.85)  # share of the signal to count, in a steady and in an uneven rhythm
 STALE_S = 2.0  # with no beat for this long, a rate leaves the screen within three seconds
-SKIPPED = 1.65  # an interval this much over a steady rhythm's hides a beat that made no pulse
+ODD = 0.25  # this far from a steady rhythm, an interval ends at a false beat or hides a weak one
 STEADY = 0.08  # median deviation of the intervals, as a share of their median
 UNEVEN_WEIGHT = 0.3  # an uneven rhythm is a mild doubt, since hearts can be irregular
 # Movement rises as fast as it falls and a pulse rises faster, so a sharp wave is allowed more
@@ -50,9 +50,9 @@ def heart_rates(beats: BeatTable, lead: Waves, windows: Windows, absent: Ints) -
     intervals = gather(counted, first + 1, last)
     usual_s, count = medians(intervals), np.isfinite(intervals).sum(axis=1)
     steady = medians(abs(intervals - usual_s[:, None])) < STEADY * usual_s
-    skipped = intervals > SKIPPED * usual_s[:, None]
-    skipped &= (steady & (3 * skipped.sum(axis=1) <= count))[:, None]
-    rate_bpm = 60 * divide(count - skipped.sum(axis=1), np.nansum(intervals * ~skipped, axis=1))
+    odd = abs(intervals / usual_s[:, None] - 1) > ODD
+    odd &= (steady & (3 * odd.sum(axis=1) <= count))[:, None]
+    rate_bpm = 60 * divide(count - odd.sum(axis=1), np.nansum(intervals * ~odd, axis=1))
     counted_s, signal_s = np.nansum(intervals, axis=1), _signal_s(lead, windows)
     shown = counted_s > np.minimum(LEAST_COUNTED_S, (windows.end_s - windows.start_s) / 4)
     # The window's two ends hold parts of intervals, about one in all.

@@ -31,6 +31,8 @@ def summarize(table: TrendTable, beats: BeatTable) -> TrendTable:
         cause=cause,
         clear=clear,
         excellent=clear & (2 * table.excellent.sum() >= table.clear.sum()),
+        oximeter=table.oximeter.any(keepdims=True),
+        clipped=2 * table.clipped.sum(keepdims=True) > len(table.clipped),
         lit=table.lit.any(keepdims=True),
         ratio_r=median(table.ratio_r),
         perfusion_pct=median(table.perfusion_pct),

@@ -1,6 +1,7 @@
 """One stretch of signal from its channels to its readings: the steps that file and stream share."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from ppg.beats import measure_beats
 from ppg.channels import LIGHT_CHANNELS, Lead
 from ppg.rate import REASONS, Windows
 from ppg.results import Reason, Settings
-from ppg.trend import TrendTable, tabulate
+from ppg.rows import counts, gather, medians
+from ppg.trend import LEAST_SHARE, TrendTable
 from ppg.waves import Waves
 
 _EXCHANGED = {"red": "ir", "ir": "red"}
@@ -18,13 +20,19 @@ _EXCHANGED = {"red": "ir", "ir": "red"}
 
 def true_names(names: list[str], settings: Settings) -> list[str]:
     """The channels' names once the swap setting has been applied."""
-    if settings.swap_red_ir and is_oximeter(names):
+    if settings.swap_red_ir and _EXCHANGED.keys() <= set(names):
         return [_EXCHANGED.get(name, name) for name in names]
     return names
 
 
-def is_oximeter(names: list[str]) -> bool:
-    return "red" in names and "ir" in names
+@dataclass(frozen=True)
+class Tracked:
+    """What the trackers, which remember more than one stretch, say of each window."""
+
+    heart_rate_bpm: Floats  # with the accelerometer's help
+    moving: Bools
+    breathing_rate_per_min: Floats
+    breathing_due: Bools
 
 
 class Survey:
@@ -33,15 +41,18 @@ class Survey:
     def __init__(
         self, channels: Mapping[str, Floats], lead: Lead, rate_hz: float, settings: Settings
     ) -> None:
-        self.waves = Waves(channels[lead.name], rate_hz, lead.sign, settings)
-        names = ["ir", "red"] if is_oximeter(list(channels)) else []
-        if not names and (lead.name in LIGHT_CHANNELS or lead.inverted):
-            names = [lead.name]
+        def waves_of(name: str) -> Waves:
+            return Waves(channels[name], rate_hz, lead.sign, settings)
+
+        self.waves = waves_of(lead.name)
+        # Some boards with one LED send its samples twice.
+        self._oximeter = _EXCHANGED.keys() <= channels.keys() and not np.array_equal(
+            channels["red"], channels["ir"], equal_nan=True
+        )
+        raw_light = [lead.name] if lead.name in LIGHT_CHANNELS or lead.inverted else []
         lights = {
-            name: self.waves
-            if name == lead.name
-            else Waves(channels[name], rate_hz, lead.sign, settings)
-            for name in names
+            name: self.waves if name == lead.name else waves_of(name)
+            for name in (["ir", "red"] if self._oximeter else raw_light)
         }
         self.beats = measure_beats(self.waves, lights, settings.height_m)
 
@@ -55,22 +66,35 @@ class Survey:
         nearest = np.searchsorted(sine.centres_s, windows.time_s)
         return sine.rates_per_min.take(nearest, mode="clip")
 
-    def table(
-        self,
-        windows: Windows,
-        tracked_bpm: Floats,
-        moving: Bools,
-        breathing_rate_per_min: Floats,
-        breathing_due: Bools,
-    ) -> TrendTable:
-        """The readings, given what the accelerometer tracker and the breathing estimate say."""
-        absent = rate.absence(self.waves, windows)
-        beat_bpm = rate.heart_rates(self.beats, self.waves, windows, absent)
-        cause = rate.reasons(self.beats, self.waves, windows, absent)
+    def table(self, windows: Windows, tracked: Tracked) -> TrendTable:
+        """A reading for each window. Beats give the heart rate at rest, the tracker otherwise."""
+        beats, absent = self.beats, rate.absence(self.waves, windows)
+        beat_bpm = rate.heart_rates(beats, self.waves, windows, absent)
+        cause = rate.reasons(beats, self.waves, windows, absent)
         worn = absent == 0
-        cause[moving & worn] = REASONS.index(Reason.MOTION)
-        clear = np.isfinite(beat_bpm) & ~moving
-        heart_bpm = np.where(clear, beat_bpm, np.where(worn, tracked_bpm, np.nan))
-        return tabulate(
-            self.beats, windows, clear, heart_bpm, cause, breathing_rate_per_min, breathing_due
+        cause[tracked.moving & worn] = REASONS.index(Reason.MOTION)
+        clear = np.isfinite(beat_bpm) & ~tracked.moving
+        first, last = windows.beats(beats)
+        whole = np.maximum(last - first - 1, 1)  # the newest beat is not over yet
+
+        def median(column: Floats) -> Floats:
+            enough = clear & (counts(np.isfinite(column), first, last) >= LEAST_SHARE * whole)
+            if not enough.any():
+                return np.full(len(first), np.nan)
+            return np.where(enough, medians(gather(column, first, last)), np.nan)
+
+        return TrendTable(
+            time_s=windows.time_s,
+            heart_rate_bpm=np.select([clear, worn], [beat_bpm, tracked.heart_rate_bpm], np.nan),
+            cause=cause,
+            clear=clear,
+            excellent=clear & (2 * counts(beats.visible & beats.good, first, last) >= whole),
+            oximeter=np.full(len(first), self._oximeter),
+            lit=counts(beats.lit, first, last) > 0,
+            clipped=2 * counts(beats.clipped, first, last) >= whole,
+            ratio_r=median(beats.ratio_r),
+            perfusion_pct=median(beats.perfusion_pct),
+            indices=np.column_stack([median(column) for column in beats.indices.T]),
+            breathing_rate_per_min=np.where(clear, tracked.breathing_rate_per_min, np.nan),
+            breathing_due=tracked.breathing_due,
         )

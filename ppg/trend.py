@@ -9,10 +9,8 @@ import numpy as np
 
 from dsp.arrays import Bools, Floats, Ints
 from ppg import oximetry
-from ppg.beats import BeatTable
-from ppg.rate import REASONS, Windows
+from ppg.rate import REASONS
 from ppg.results import Quality, Reading, Reason, Settings
-from ppg.rows import counts, gather, medians
 from ppg.shape import INDEX_NAMES
 
 LEAST_SHARE = 1 / 3  # of a window's beats must give a value, or it rests on the odd ones
@@ -27,48 +25,14 @@ class TrendTable:
     cause: Ints  # place in `REASONS` of why there is no heart rate, or no clear beats
     clear: Bools  # the beats themselves gave a rate, with no help from the accelerometer
     excellent: Bools
-    lit: Bools
+    oximeter: Bools  # there are two lights to compare
+    lit: Bools  # and they have the levels of raw light
+    clipped: Bools
     ratio_r: Floats
     perfusion_pct: Floats
     indices: Floats
     breathing_rate_per_min: Floats
     breathing_due: Bools  # there has been enough signal to show breathing
-
-
-def window_medians(column: Floats, first: Ints, last: Ints, clear: Bools) -> Floats:
-    """The median of a column of beats in each clear window."""
-    if np.isnan(column).all():
-        return np.full(len(first), np.nan)
-    enough = counts(np.isfinite(column), first, last) >= LEAST_SHARE * (last - first - 1)
-    return np.where(clear & enough, medians(gather(column, first, last)), np.nan)
-
-
-def tabulate(
-    beats: BeatTable,
-    windows: Windows,
-    clear: Bools,
-    heart_rate_bpm: Floats,
-    cause: Ints,
-    breathing_rate_per_min: Floats,
-    breathing_due: Bools,
-) -> TrendTable:
-    first, last = windows.beats(beats)
-    visible = counts(beats.visible & beats.good, first, last)
-    return TrendTable(
-        time_s=windows.time_s,
-        heart_rate_bpm=heart_rate_bpm,
-        cause=cause,
-        clear=clear,
-        excellent=clear & (visible > 0) & (2 * visible >= last - first - 1),
-        lit=counts(beats.lit, first, last) > 0,
-        ratio_r=window_medians(beats.ratio_r, first, last, clear),
-        perfusion_pct=window_medians(beats.perfusion_pct, first, last, clear),
-        indices=np.column_stack(
-            [window_medians(column, first, last, clear) for column in beats.indices.T]
-        ),
-        breathing_rate_per_min=np.where(clear, breathing_rate_per_min, np.nan),
-        breathing_due=breathing_due,
-    )
 
 
 def present(value: float) -> float | None:
@@ -78,9 +42,9 @@ def present(value: float) -> float | None:
 class Trend(Sequence[Reading]):
     """The rows of a table as readings, each made when it is asked for."""
 
-    def __init__(self, table: TrendTable, settings: Settings, oximeter: bool, wired: bool) -> None:
+    def __init__(self, table: TrendTable, settings: Settings, wired: bool) -> None:
         self._table, self._calibration = table, settings.calibration
-        self._oximeter, self._wired = oximeter, wired
+        self._wired = wired
 
     def __len__(self) -> int:
         return len(self._table.time_s)
@@ -102,6 +66,7 @@ class Trend(Sequence[Reading]):
             spo2_pct = oximetry.saturation(ratio_r, self._calibration, self._wired)
             exchanged = oximetry.looks_exchanged(ratio_r, self._calibration, self._wired)
         no_breathing = Reason.NO_BREATHING if table.breathing_due[row] else Reason.MEASURING
+        no_shape = Reason.CLIPPED if table.clipped[row] else Reason.UNCLEAR_SHAPE
         quality = Quality.EXCELLENT if table.excellent[row] else Quality.ACCEPTABLE
         shaped = indices["vascular_tone_pct"] is not None
         return Reading(
@@ -117,18 +82,18 @@ class Trend(Sequence[Reading]):
             reason=None if heart_bpm else cause,
             spo2_reason=None if spo2_pct else self._spo2_reason(row, cause, exchanged),
             breathing_reason=None if breathing else cause or no_breathing,
-            indices_reason=None if shaped else cause or Reason.UNCLEAR_SHAPE,
+            indices_reason=None if shaped else cause or no_shape,
             warning=oximetry.SWAP_WARNING if exchanged else None,
             **indices,
         )
 
     def _spo2_reason(self, row: int, cause: Reason | None, exchanged: bool) -> Reason:
-        if not self._oximeter:
+        if not self._table.oximeter[row]:
             return Reason.NEEDS_RED_AND_IR
         if cause is not None:
             return cause
         if not self._table.lit[row]:
             return Reason.NEEDS_RAW_LIGHT
         if np.isnan(self._table.ratio_r[row]):
-            return Reason.CHANNELS_DIFFER
+            return Reason.CLIPPED if self._table.clipped[row] else Reason.CHANNELS_DIFFER
         return Reason.CHECK_SWAP if exchanged else Reason.OUT_OF_RANGE

@@ -70,7 +70,7 @@ class Waves:
         if self.classic:
             return classic.locate(self.shaped, self.period, self.rate_hz)
         return landmarks.locate(
-            self.shaped, find_upstrokes(self.band, self.rate_hz, self.noise), self.rate_hz
+            self.shaped, find_upstrokes(self.band, self.trace, self.noise), self.rate_hz
         )
 
     def on_grid(self, values: Floats, raw: Floats) -> Floats:
