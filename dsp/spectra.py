@@ -41,7 +41,8 @@ class RateScan:
         self._step = float(rates[1] - rates[0])
         self._length, self._rate_hz = length, rate_hz
         phases = np.outer(np.arange(length) / rate_hz, 2 * np.pi * rates / 60)
-        self._sinusoids = np.sqrt(2 / length) * np.hstack([np.cos(phases), np.sin(phases)])
+        sinusoids = np.sqrt(2 / length) * np.hstack([np.cos(phases), np.sin(phases)])
+        self._sinusoids = sinusoids.astype(np.float32)  # halves the time of the costliest step
         resolution = 60 * rate_hz / length / self._step
         self._flank = np.arange(*(round(widths * resolution) for widths in FLANK_WIDTHS))
 
@@ -60,9 +61,9 @@ class RateScan:
 
     def power(self, windows: Floats) -> Floats:
         """Summed over channels. A pure tone of unit energy gives 1 at its own rate."""
-        parts = windows.reshape(-1, self._length) @ self._sinusoids
+        parts = windows.reshape(-1, self._length).astype(np.float32) @ self._sinusoids
         parts = parts.reshape(len(windows), -1, len(self.rates))
-        return np.asarray(np.einsum("wcr,wcr->wr", parts, parts))
+        return np.asarray(np.einsum("wcr,wcr->wr", parts, parts), np.float64)
 
     def amplitudes(self, windows: Floats, rates: Floats) -> NDArray[np.complex128]:
         """Size and phase of each channel at each window's given rate, on the scale of `power`."""

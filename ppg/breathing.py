@@ -44,10 +44,10 @@ MIRROR_RATIO, MIRROR_SHARE = 4.0, 0.4  # the true line is far the stronger, and 
 # contrast. Beats that carry no breathing give about 0.3 of either.
 EARLIER_STEPS = WINDOW_S // STEP_S - 1
 TRUST = TrustRule(chance=0.46, needed=0.5, certain=0.8, hold_steps=15, hold_reach=4)
-HEAD_START = 0.2  # added to the contrast while there is no earlier window, as in a spot check
+HEAD_START = 0.13  # added to the contrast while there is no earlier window, as in a spot check
 SLOW_WAVES = (8.0, 12.0)  # a minute; up to here the vessels' own waves can pass for breathing,
 SLOW_DOUBT = 0.1  # so a line needs this much more evidence
-FAINT = 0.25  # a trusted line is held while its evidence stays above this
+GONE = 0.18  # evidence under even what chance gives ends the hold
 
 Patterns = NDArray[np.complex128]
 
@@ -66,7 +66,8 @@ class _Spectra:
         evidence = np.where(likeness > 0, np.maximum(likeness, contrast), contrast + HEAD_START)
         evidence -= np.interp(rates, SLOW_WAVES, (SLOW_DOUBT, 0))
         possible = self.allowed[np.arange(len(rates)), SCAN.column(rates)] & (rates > SLOWEST)
-        return Sightings(rates, evidence, possible, evidence > FAINT, np.zeros(len(rates), bool))
+        always = np.ones(len(rates), bool)
+        return Sightings(rates, evidence, possible & (evidence > GONE), always, ~always)
 
 
 class BreathingTracker:
