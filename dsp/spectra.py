@@ -48,11 +48,8 @@ class RateScan:
 
     def column(self, rates: Floats) -> Ints:
         """The index of the nearest scanned rate."""
-        return (
-            np.rint((rates - self.rates[0]) / self._step)
-            .astype(np.intp)
-            .clip(0, len(self.rates) - 1)
-        )
+        steps = np.rint((rates - self.rates[0]) / self._step).astype(np.intp)
+        return steps.clip(0, len(self.rates) - 1)
 
     def filter_matrix(self, gain: Callable[[Floats], Floats]) -> Floats:
         """`window @ matrix` detrends a window and applies `gain(rate)`, with no outside sample."""
@@ -75,7 +72,7 @@ class RateScan:
         """Credit each rate with its harmonics, so that a strong one is not taken for the rate.
 
         Half or a third of a true rate has the true line among its harmonics too. So the credit is
-        at most `ratio` times the lines that neither twice nor three times the rate would explain.
+        at most `ratio` times the lines that no one multiple of the rate would explain.
         """
         chance = np.minimum(CHANCE_SHARE, CHANCE_MEDIANS * middle(shares))[:, None]
         excess = np.maximum(shares - chance, 0)
@@ -93,10 +90,8 @@ class RateScan:
         rows = np.arange(len(rates))[:, None]
         at = self.column(rates)[:, None]
         below, above = at - self._flank, at + self._flank
-        below, above = (
-            np.where(below >= 0, below, above),
-            np.where(above < shares.shape[1], above, below),
-        )
+        below = np.where(below >= 0, below, above)
+        above = np.where(above < shares.shape[1], above, below)
         flank = np.maximum(shares[rows, below].mean(axis=1), shares[rows, above].mean(axis=1))
         line = shares[rows, at][:, 0]
         return np.asarray(line / (line + CONTRAST_WIDTHS * flank + floor), np.float64)

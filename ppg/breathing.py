@@ -151,4 +151,4 @@ def _mirrored(baseline: Floats, heart_bpm: Floats) -> Bools:
     power = SCAN.power(baseline)
     mirror = np.take_along_axis(power, SCAN.column(heart_bpm - RATES), axis=1)
     stronger = mirror > np.maximum(MIRROR_RATIO * power, MIRROR_SHARE)
-    return stronger & (heart_bpm - RATES < RATES[-1])
+    return np.asarray(stronger & (heart_bpm - RATES < RATES[-1]))

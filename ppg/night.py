@@ -141,7 +141,7 @@ def _unbroken_falls(
     falls = []
     earliest = np.searchsorted(times_s, times_s - BASELINE_S)
     recovered = 0
-    for start in np.flatnonzero(np.diff(spo2) < 0) + 1:
+    for start in (np.flatnonzero(np.diff(spo2) < 0) + 1).tolist():
         if start <= recovered:
             continue
         baseline = spo2[max(earliest[start], recovered) : start].max()
