@@ -42,11 +42,12 @@ def check_kind(file: Path) -> None:
 def write_backup(store_path: Path, target: Path) -> None:
     """Copy the store as it is at this moment. `target` changes only once the copy is sound."""
     with explained(target):
-        if target.is_dir():
-            raise StoreError(f"{target} is a folder; give the backup a file name.")
+        if target.exists() and not target.is_file():
+            raise StoreError(f"{target} is not a plain file; give the backup a file name.")
+        target = target.resolve()  # a link stays a link
         if not target.parent.is_dir():
             raise StoreError(f"There is no folder {target.parent}.")
-        if target.resolve() in _with_side_files(store_path.resolve()):
+        if target in _with_side_files(store_path.resolve()):
             raise StoreError(f"{target} is the store itself; choose another file.")
         with _scratch(target.with_name(f".{target.name}.part")) as part:
             try:

@@ -4,10 +4,11 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, delete, insert, select, tuple_
+from sqlalchemy import ColumnElement, Select, delete, func, insert, select, tuple_
 from sqlalchemy.orm import Session
 from sqlmodel import col
 
@@ -21,6 +22,7 @@ from storage.tables import EntryRow, MeasurementRow, ReceiptRow
 
 MAX_NOTE_LENGTH = 10_000
 _PAGE = 900  # entries in one query: below the fewest variables that any SQLite allows
+_CLOCKS_APART = timedelta(2)  # the world's clocks differ by up to 26 hours
 _ORDER = {name: place for place, name in enumerate(QUANTITIES)}
 _ENTRY_COLUMNS = [col(getattr(EntryRow, name)) for name in EntryRow.model_fields]
 
@@ -93,7 +95,15 @@ class Diary:
             return _load(session, query.limit(limit).offset(offset))
 
     def latest(self, profile_id: int, quantity: str) -> Entry | None:
-        return next(iter(self.entries(profile_id, quantities=[quantity], limit=1)), None)
+        """The newest entry with this quantity, found by the index and not by a scan."""
+        newest = select(func.max(MeasurementRow.wall_ms))
+        with self._database.read() as session:
+            wall_ms = session.scalar(newest.filter_by(profile_id=profile_id, quantity=quantity))
+        if wall_ms is None:
+            return None
+        day = clock.wall_time(wall_ms).date()
+        days = Period(day - _CLOCKS_APART, day)
+        return next(iter(self.entries(profile_id, days, [quantity], limit=1)), None)
 
     def values(
         self, profile_id: int, period: Period | None, quantities: Collection[str] | None

@@ -77,7 +77,7 @@ def _dates(store: Store, profile: Profile, period: Period | None) -> Period:
 def _write_head(paper: Paper, profile: Profile, period: Period) -> None:
     paper.write("Health report", TITLE)
     paper.write(profile.name, HEADING)
-    born = profile.birth_date and f"born {profile.birth_date}"
+    born = f"born {profile.birth_date}" if profile.birth_date else None
     about = [profile.sex, born, f"{period.first} to {period.last}", f"made on {date.today()}"]
     paper.write("  ·  ".join(filter(None, about)))
     if profile.demo:
@@ -101,7 +101,7 @@ def _write_summary(paper: Paper, views: Sequence[Overview]) -> None:
 
 
 def _write_chart(paper: Paper, view: Overview) -> None:
-    title = ", ".join(filter(None, [view.topic.label, not view.adds_up and view.unit.symbol]))
+    title = ", ".join(filter(None, [view.topic.label, "" if view.adds_up else view.unit.symbol]))
     paper.heading(title, _CHART_HEIGHT + 30)
     draw_period(paper.axes(_CHART_HEIGHT), view, _LOOK)
     paper.write(". ".join(view.legend), NOTE)

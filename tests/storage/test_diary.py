@@ -101,3 +101,10 @@ def test_a_device_keeps_its_calibration_and_is_last_only_for_who_used_it(store, 
     store.devices.remember("AA", "Board", "uart", me)
     assert store.devices.last(me).calibration == {"a": 108}
     assert store.devices.last(store.profiles.demo().id) is None
+
+
+def test_the_latest_is_the_latest_instant_also_after_flying_west(store, me):
+    for time, weight in (("2024-03-06T08:00+13:00", 70), ("2024-03-05T20:00-08:00", 71)):
+        store.diary.add(me, Entry(datetime.fromisoformat(time), {"weight": weight}))
+    assert store.diary.latest(me, "weight").values == {"weight": 71}
+    assert store.diary.latest(me, "height") is None

@@ -99,7 +99,6 @@ class _Form(Sheet):
         calendar = _at_foot(
             IconButton("calendar-month-outline", "Calendar", self._pick_day, theme.ACCENT)
         )
-        self._fields[CLOCK].size_hint_x = 0.7
         when = Row(self._fields[DAY], self._fields[CLOCK], calendar, gap=8)
         rows = [Column(numbers, self._problem, gap=theme.TIGHT)]
         rows += [self._meal] if key == "glucose" else []

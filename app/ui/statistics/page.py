@@ -46,7 +46,8 @@ class StatisticsPage(Page):
     max_width = 1100
 
     def build(self) -> None:
-        self._span, self._day = Span.WEEK, date.today()
+        self._span = Span.WEEK
+        self._day = self._today = date.today()
         self._topic: Topic | None = None  # until one is chosen, the first that has values
         self._shown: _Shown | None = None
         self._job: asyncio.Task[None] | None = None
@@ -69,13 +70,16 @@ class StatisticsPage(Page):
         self.fbind("width", self._arrange)
 
     def on_show(self) -> None:
+        if self._day == self._today:  # left on today, it follows today across midnight
+            self._day = date.today()
+        self._today = date.today()
         self._arrange()
         self._load()
 
     def _arrange(self, *_: Widget) -> None:
         wide = self.width >= dp(SIDE_BY_SIDE)
         self._both.orientation = "horizontal" if wide else "vertical"
-        self._main.size_hint_x = 1.6 if wide else 1
+        self._main.size_hint = (1.6 if wide else 1, None)
 
     def _load(self) -> None:
         store, profile = self.store, self.profile
