@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from contextlib import AbstractAsyncContextManager, AsyncExitStack, nullcontext
+from contextlib import AsyncExitStack
 from dataclasses import asdict, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -68,7 +68,8 @@ class Hub:
 
     async def connect(self, target: ble.Advert | str, name: str | None = None) -> Session:
         """Start connecting to an advert, address or name. `Session.status` tells the rest."""
-        return await self._open(nullcontext(await self._own_radio()), target, name)
+        async with self._opening, AsyncExitStack() as exits:
+            return await self._open(exits, await self._own_radio(), target, name)
 
     async def connect_emulator(self, what: "Emulator | str" = "dicrote") -> Session:
         """Connect to an emulator, or to a new one that plays the named family."""
@@ -77,7 +78,10 @@ class Hub:
             from device_emulator import Emulator
 
             what = Emulator(families=(what,))
-        return await self._open(what, None, None)
+        async with self._opening, AsyncExitStack() as exits:
+            await exits.enter_async_context(what)
+            family = next(iter(what.devices))
+            return await self._open(exits, what.radio, what.adverts[0], None, family)
 
     def known_devices(self) -> list[Device]:
         """Those used before, but for the built-in emulator's, which no address reaches."""
@@ -86,7 +90,7 @@ class Hub:
     async def reconnect_last(self) -> Session | None:
         """Connect to the device that this profile used last, if there is one."""
         device = await asyncio.to_thread(self.store.devices.last, self.profile.id)
-        return device and await self.connect(device.address, device.name)
+        return await self.connect(device.address, device.name) if device else None
 
     async def disconnect(self, session: Session) -> None:
         """Close the link and its recording."""
@@ -142,7 +146,7 @@ class Hub:
 
     async def set_calibration(self, session: Session, calibration: ppg.Calibration | None) -> None:
         await self.keeper.settle()
-        kept = calibration and asdict(calibration)
+        kept = asdict(calibration) if calibration else None
         await asyncio.to_thread(self.store.devices.set_calibration, session.address, kept)
         await self.reload_settings()
 
@@ -153,31 +157,27 @@ class Hub:
 
     async def _open(
         self,
-        holder: "AbstractAsyncContextManager[ble.Radio] | Emulator",
-        target: ble.Advert | str | None,
+        exits: AsyncExitStack,
+        radio: ble.Radio,
+        target: ble.Advert | str,
         name: str | None,
+        emulator_family: str | None = None,
     ) -> Session:
-        async with self._opening, AsyncExitStack() as exits:
-            if self._ticker.cancelling():
-                raise ble.LinkError("The sensors have been closed.")
-            held = await exits.enter_async_context(holder)
-            if isinstance(held, ble.Radio):
-                assert target is not None
-                radio, family = held, None
-            else:
-                radio, target, family = held.radio, held.adverts[0], next(iter(held.devices))
-            address = target if isinstance(target, str) else target.address
-            for session in list(self.sessions):
-                if session.address == address:
-                    if session.status.state is not ble.LinkState.FAILED:
-                        return session
-                    await self.disconnect(session)
-            options = replace(self._link_options, driver=self._driver_options(address))
-            link = await exits.enter_async_context(radio.link(target, options))
-            session = Session(link, address, name or address, self.keeper, radio.emulated, family)
-            self.sessions.append(session)
-            self._running[session] = (asyncio.create_task(self._follow(session)), exits.pop_all())
-            return session
+        """A new session takes over `exits`; one that is already connected is given instead."""
+        if self._ticker.cancelling():
+            raise ble.LinkError("The sensors have been closed.")
+        address = target if isinstance(target, str) else target.address
+        for session in [each for each in self.sessions if each.address == address]:
+            if session.status.state is not ble.LinkState.FAILED:
+                return session
+            await self.disconnect(session)
+        options = replace(self._link_options, driver=self._driver_options(address))
+        link = await exits.enter_async_context(radio.link(target, options))
+        name = name or address
+        session = Session(link, address, name, self.keeper, radio.emulated, emulator_family)
+        self.sessions.append(session)
+        self._running[session] = (asyncio.create_task(self._follow(session)), exits.pop_all())
+        return session
 
     async def _follow(self, session: Session) -> None:
         turn_s, known = clock.steady_s(), False

@@ -244,6 +244,7 @@ class Session:
     def _store_second(self, recorder: Recorder, time_s: float) -> None:
         """Store what the screen shows, once for each second however many streams reach it."""
         if recorder.is_due(time_s) and (values := self.values()):
-            row = recorder.add_values(time_s, values, self.reading and self.reading.quality)
+            reading = self.reading
+            row = recorder.add_values(time_s, values, reading.quality if reading else None)
             if self.on_row:
                 self.on_row(row)

@@ -17,6 +17,7 @@ from ecg import surgery
 
 VIEW_S = 16.0  # the longest stretch that a screen shows
 _BELT_WINDOW_S = 32.0
+_HELD_BREATH_S = 15.0  # a breath at the slowest rate, 4 a minute
 _DROWNED_S = 4.0  # noise this recent is why an ECG has no rate
 
 
@@ -162,8 +163,12 @@ class BeltWatcher(PlainWatcher):
         now_s = self._recent.count / self._rate_hz
         if now_s >= self._due_s:
             self._due_s = int(now_s) + 1
-            belt = ecg.belt_rate(self._view(_BELT_WINDOW_S).values, self._rate_hz)
-            self.values = {"breathing_rate": Shown(belt.rate_per_min, belt.reason, FROM_BELT)}
+            values = self._view(_BELT_WINDOW_S).values
+            belt = ecg.belt_rate(values, self._rate_hz)
+            shown = Shown(belt.rate_per_min, belt.reason, FROM_BELT)
+            if shown.value and len(values) / self._rate_hz - belt.breaths_s[-1] > _HELD_BREATH_S:
+                shown = Shown(None, "No breath lately", FROM_BELT)
+            self.values = {"breathing_rate": shown}
 
 
 class TransitWatcher(Watcher):

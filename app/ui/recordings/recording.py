@@ -1,6 +1,6 @@
 """One recording, opened."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -166,7 +166,7 @@ class RecordingPage(Page):
         self.shell.pop()
         toast("Recording deleted")
 
-    def _unless_running(self, action: "partial[object]") -> None:
+    def _unless_running(self, action: Callable[[], object]) -> None:
         if self.store.recordings.in_progress(self._id):
             tell("Still recording", "Disconnect the sensor under Devices first.")
         else:

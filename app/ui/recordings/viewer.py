@@ -58,9 +58,7 @@ def lanes_of(findings: Findings) -> Iterator[Lane]:
         marks = points.marks(heart.beats, points.ECG_POINTS)
         for point, wave in zip(points.ECG_POINTS, ("p", "qrs", "t"), strict=True):
             for edge in ("onset", "end"):
-                marks.append(
-                    Marks(getattr(heart.beats, f"{wave}_{edge}_s"), point.colour, "diamond")
-                )
+                marks.append(Marks(getattr(heart.beats, f"{wave}_{edge}_s"), point.colour, "tick"))
         yield Lane("ECG", [trace], 170, marks, points.ECG_POINTS, heart.rejected)
     for stream in findings.signals.streams:
         line = partial(Trace, rate_hz=stream.rate_hz, width=1.4)
@@ -154,7 +152,7 @@ def trend_card(readings: OximetryTrend, start: datetime, viewer: Viewer | None) 
         _mark_clock_times(figure, start, readings.duration_s)
 
     chart = FigureView(
-        draw, 30 + 105 * len(lines), on_tap=lambda _, x, __: viewer and viewer.go_to(x)
+        draw, 30 + 105 * len(lines), on_tap=lambda _, x, __: viewer.go_to(x) if viewer else None
     )
     return Card(chart, *([caption("Tap the chart to see the wave there.")] if viewer else []))
 

@@ -179,3 +179,12 @@ def test_any_stream_gives_values_or_reasons(names, rate_hz, pattern):
     for values in feed.values():
         assert all((shown.value is None) == bool(shown.reason) for shown in values.values())
     assert all(len(trace.view(2, "filtered").values) <= 2 * rate_hz + 1 for trace in feed.traces())
+
+
+async def test_a_held_breath_takes_the_belts_rate_off_the_screen(rig):
+    rows = model_rows(30, channels=("resp",), breathing_rate_per_min=20)
+    rig.open(("resp",))
+    rig.play(rows)
+    assert value(rig.session, "breathing_rate") == pytest.approx(20, abs=1)
+    rig.play(np.repeat(rows[-1:], 1700, axis=0))
+    assert value(rig.session, "breathing_rate") is None
