@@ -19,7 +19,9 @@ AXES = ("acc_x", "acc_y", "acc_z")
 RATE_RANGE_HZ = (15.0, 20_000.0)  # four samples to a beat at 220 a minute; past any pulse sensor
 
 CLEARER = 1.15  # a channel must be this much clearer to displace a preferred one
-TOP_WEIGHT = 0.35  # tops narrower than troughs are a weaker sign than the quick rise
+# Tops narrower than troughs are a weak sign of being upright, unless very marked: a sensor with a
+# strong high-pass gives spikes that fall faster than they rise.
+TOP_WEIGHT = 0.4
 RAW_LIGHT_SKEW = 0.25  # the benefit of the doubt that raw light has of falling in systole
 
 
@@ -97,7 +99,8 @@ def _evidence(name: str, raw: Floats, rate_hz: float) -> tuple[float, float]:
     _, clarity = periodicity(frames, trace.rate_hz)
     slopes = frames_of(np.gradient(band), trace.rate_hz)
     taper = signal.windows.tukey(frames.shape[1])  # a sensor that is settling sways one end
-    vote = _skew(slopes * taper) + TOP_WEIGHT * _skew(frames * taper)
+    tops = _skew(frames * taper).clip(-2, 2)
+    vote = _skew(slopes * taper).clip(-1, 1) + TOP_WEIGHT * tops * abs(tops)
     if name in LIGHT_CHANNELS:
         steady = np.ptp(frames, axis=1) < LARGEST_PULSE_SHARE * np.median(trace.level)
         vote -= RAW_LIGHT_SKEW * steady
@@ -106,6 +109,4 @@ def _evidence(name: str, raw: Floats, rate_hz: float) -> tuple[float, float]:
 
 def _skew(frames: Floats) -> Floats:
     squares = frames * frames
-    return np.nan_to_num(divide((squares * frames).mean(axis=1), squares.mean(axis=1) ** 1.5)).clip(
-        -1, 1
-    )
+    return np.nan_to_num(divide((squares * frames).mean(axis=1), squares.mean(axis=1) ** 1.5))

@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from dsp.arrays import Bools, Floats, Ints, true_runs
 from dsp.filters import bridge_gaps, moving_average, odd_length
+from ppg.rows import gather
 
 LOWEST_WORKING_HZ = 90.0  # six samples to the fastest pulse content; the rate is 90 to 180 Hz
 HARMLESS_GAP_S = 0.05  # shorter than any feature of the wave, so a straight line restores it
@@ -19,7 +20,9 @@ STEP_BLOCKS = 21  # five seconds, which hold two or three upstrokes at the slowe
 STEP_RANK = 4  # so that a finger lifted and put back does not hide its own steps
 
 CLIPPED_S = 0.04  # the shortest flat top that matters
-CORNER_QUANTA = 6  # a rounded top falls three quanta within half its flat length
+CORNER_QUANTA = 4  # that long before and after it, a top flat from rounding alone has moved less
+CORNER_SHARE = 0.04  # and a foot that is truly level has moved less than this of the beat's height
+HEIGHT_REACH_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -103,8 +106,14 @@ def _clipped(level: Floats, flat: Bools, quantum: float, rate_hz: float) -> Bool
     if 2 * lengths.sum() >= len(flat) and np.median(lengths) < STEP_BLOCK_S * rate_hz / 2:
         shortest = max(shortest, 2 * np.median(lengths) + 2)  # a logger that repeats each sample
     start, stop = runs[lengths >= shortest].T
-    reach = np.minimum((stop - start + 1) // 2, odd_length(CLIPPED_S * rate_hz))
-    before = level.take(start - reach, mode="clip") - level[start]
+    reach = odd_length(CLIPPED_S * rate_hz)
+    before = np.where(start < reach, np.nan, level.take(start - reach, mode="clip") - level[start])
     after = level.take(stop + reach, mode="clip") - level[start]
-    cornered = np.maximum(abs(before), abs(after)) > CORNER_QUANTA * quantum
-    return mask_of(np.column_stack((start, stop + 1))[cornered & (before * after >= 0)], len(level))
+    after[stop + reach >= len(level)] = np.nan
+    near = round(HEIGHT_REACH_S * rate_hz)
+    height = np.nanmax(
+        abs(gather(level, (start - near).clip(min=0), start + 1) - level[start, None]), axis=1
+    )
+    corner = np.maximum(CORNER_QUANTA * quantum, CORNER_SHARE * height)
+    cornered = (np.fmin(abs(before), abs(after)) > corner) & ~(before * after < 0)
+    return mask_of(np.column_stack((start, stop + 1))[cornered], len(level))

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsp.arrays import Floats, Ints
-from dsp.filters import moving_average
+from dsp.filters import butterworth, moving_average
 from ppg.rows import divide, gather, highest, refined
 
 STEEPEST_REACH_S = 0.06  # how far the steepest point moves between the two bandwidths
 LONGEST_FOOT_S = 0.3  # from the onset to the steepest point
 LONGEST_CREST_S = 0.35  # from the steepest point to the top
 TOP_S = 0.05  # a top is flat, so the least ripple would move it unless it is smoothed further
-FLAT_TOP_PERIODS_S = (0.55, 0.75)
+FLAT_TOP_PERIODS_S = (0.5, 0.75)  # but a quick pulse's top is sharp, and smoothing would delay it
+SHARP_TOP_HZ = 13.0
 ONSET_SLOPE = 0.05  # of the steepest slope: below it the wave has not begun to rise
 EJECTION_S = (0.18, 0.45)  # the span of times from the steepest point to the notch
 NOTCH_RECOVERY = 0.8  # share of its recovery that the slope has made at a notch with no dip
@@ -31,7 +32,7 @@ class Landmarks:
     diastolic: Floats
 
 
-def locate(wave: Floats, upstrokes: Ints, rate_hz: float) -> Landmarks:
+def locate(wave: Floats, unsmoothed: Floats, upstrokes: Ints, rate_hz: float) -> Landmarks:
     """The points of the beats whose upstrokes are given, in an upright smoothed wave."""
     slope = np.gradient(wave)
     reach = round(STEEPEST_REACH_S * rate_hz)
@@ -41,10 +42,12 @@ def locate(wave: Floats, upstrokes: Ints, rate_hz: float) -> Landmarks:
     crest = np.minimum(LONGEST_CREST_S * rate_hz, 0.5 * period).astype(np.intp)
     rounded = moving_average(wave, TOP_S * rate_hz)
     top = highest(rounded, steepest, steepest + crest + 1)
-    # A quick pulse has a sharp top, which needs no rounding and which rounding would delay.
-    flatness = np.interp(period / rate_hz, FLAT_TOP_PERIODS_S, (0, 1))
-    sharp = refined(wave, highest(wave, np.maximum(top - 2, steepest), top + 3))
-    systolic = flatness * refined(rounded, top) + (1 - flatness) * sharp
+    systolic = refined(rounded, top)
+    sharpness = np.interp(period / rate_hz, FLAT_TOP_PERIODS_S, (1, 0))
+    if sharpness.any():
+        crisp = butterworth(unsmoothed, rate_hz, high_hz=SHARP_TOP_HZ, order=4)
+        sharp = refined(crisp, highest(crisp, np.maximum(top - 2, steepest), top + 3))
+        systolic += sharpness * (sharp - systolic)
     notch, diastolic = _dicrotic(slope, steepest, top, period, rate_hz)
     onset = _onset(slope, steepest, rate_hz)
     return Landmarks(onset, refined(slope, steepest), systolic, notch, diastolic)

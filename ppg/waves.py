@@ -69,9 +69,8 @@ class Waves:
         """Every beat that the method finds, before any is judged."""
         if self.classic:
             return classic.locate(self.shaped, self.period, self.rate_hz)
-        return landmarks.locate(
-            self.shaped, find_upstrokes(self.band, self.trace, self.noise), self.rate_hz
-        )
+        upstrokes = find_upstrokes(self.band, self.trace, self.noise)
+        return landmarks.locate(self.shaped, self.upright, upstrokes, self.rate_hz)
 
     def on_grid(self, values: Floats, raw: Floats) -> Floats:
         """One of the stages at the times of `raw`, and missing where that is."""

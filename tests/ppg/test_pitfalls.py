@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 import ppg
 from tests.ppg.made_up import beat_times, from_file, light, live, pulse, values, wave_of
@@ -199,3 +200,18 @@ def test_exchanged_red_and_infrared_give_a_warning_and_the_swap_mends_it(run):
 def test_a_fall_from_a_healthy_level_is_believed_as_far_as_blood_can_go(run, ratio_r, spo2_pct):
     channels = light(pulse(72, 24), np.where(TIME_S < 10, 0.52, ratio_r))
     assert run(channels, 100)[-1].spo2_pct == pytest.approx(spo2_pct, abs=0.5)
+
+
+@both_ways
+def test_a_sensor_with_a_strong_high_pass_is_not_turned_over(run):
+    spikes = signal.sosfilt(
+        signal.butter(1, 1.5, "high", fs=100, output="sos"), pulse(60, 10, diastolic=0.1)
+    )
+    assert not ppg.analyze({"ppg": spikes}, 100).inverted
+    assert_rate(run({"ppg": spikes}, 100), 60)
+
+
+def test_feet_that_rounding_makes_level_are_not_clipping():
+    coarse = np.rint(100 * pulse(45, 20, noise=0, diastolic=0))
+    smooth = np.interp(np.arange(6000) / 3, np.arange(2000), coarse)
+    assert ppg.analyze({"ppg": smooth}, 300).beats.good[1:-1].all()
