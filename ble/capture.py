@@ -9,11 +9,13 @@ from bleak.uuids import normalize_uuid_str
 from ble.decoder import Decoder
 from ble.driver import Driver
 from ble.drivers.blood_pressure import IRREGULAR_PULSE
+from ble.drivers.dicrote import Dicrote
 from ble.drivers.heart_rate import HeartRate
 from ble.events import (
     Answer,
     Battery,
     DeviceInfo,
+    Gap,
     Intervals,
     Kind,
     Measurement,
@@ -78,6 +80,10 @@ def _report(outputs: Iterable[object], kind: type[Driver]) -> Report:
         match output:
             case StreamInfo(stream, channels):
                 steps[stream] = [channel.step for channel in channels]
+                if kind is Dicrote:  # the only family whose packets state these
+                    report |= {"columns": list(output.names), "rate_hz": _number(output.rate_hz)}
+            case Gap(missing=int(missing)):
+                lists.setdefault("gaps", []).append(missing)
             case Samples(stream, values, device_time):
                 rows = [list(map(_number, row)) for row in np.asarray(values / steps[stream])]
                 lists.setdefault("samples", []).extend(r if len(r) > 1 else r[0] for r in rows)

@@ -6,6 +6,7 @@ from datetime import datetime
 from ble.driver import Malformed
 
 DATE_TIME = struct.Struct("<H5B")
+_UNKNOWN_USER = 255
 
 
 class Fields:
@@ -38,6 +39,11 @@ class Fields:
     def float32(self) -> float | None:
         """IEEE 11073 32-bit float, likewise."""
         return _decimal(self.unsigned(4), mantissa_bits=24, exponent_bits=8)
+
+    def user(self) -> int | None:
+        """Whose memory of a shared cuff or scale a reading is in."""
+        number = self.unsigned()
+        return None if number == _UNKNOWN_USER else number
 
     def date_time(self) -> datetime | None:
         """The device's local time; None where it is unknown or impossible."""

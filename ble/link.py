@@ -10,7 +10,7 @@ from typing import Self
 from ble.adapter import Adapter, Advert
 from ble.decoder import Decoder
 from ble.errors import BluetoothUnavailable, LinkError, PairingFailed
-from ble.events import Event, LinkState, LinkStatus, Raw, Skipped
+from ble.events import Event, LinkState, LinkStatus, Measurement, Raw, Samples, Skipped, Vitals
 from ble.families import drivers_for
 from ble.gatt import Gatt, Service
 from ble.options import LinkOptions
@@ -18,7 +18,7 @@ from ble.pump import Pump
 
 MOST_UNREAD = 256  # events; then decoding waits for the reader
 _READS_PER_TURN = 64  # a reader that never has to wait still lets other tasks run
-_STEADY_S = 2.0  # a connection that lasted this long resets the back-off
+_STEADY_S = 2.0  # a connection that lasted this long, or brought readings, resets the back-off
 
 
 class Link:
@@ -35,6 +35,7 @@ class Link:
         self._gatt: Gatt | None = None
         self._watched: set[str] = set()  # the user's own subscriptions
         self._was_connected = False
+        self._delivered = False  # whether the present connection has brought any reading
         self._sleeps = False  # whether the device hangs up between readings
         self._events: deque[Event] = deque([self.status])
         self._reads = 0
@@ -127,12 +128,11 @@ class Link:
         while True:
             try:
                 advert, gatt = await self._adapter.connect(self._target, options)
-                connected_s, reads = time.monotonic(), self._reads
+                connected_s, self._delivered = time.monotonic(), False
                 try:
                     await self._serve(advert, gatt)
                 finally:
-                    flowed = self._reads - reads > MOST_UNREAD
-                    if flowed or time.monotonic() - connected_s > _STEADY_S:
+                    if self._delivered or time.monotonic() - connected_s > _STEADY_S:
                         retry_s = options.first_retry_s
             except LinkError as error:
                 if self._is_final(error, time.monotonic() - began_s):
@@ -209,6 +209,7 @@ class Link:
             self._writable.clear()
             await self._writable.wait()
         self.skipped += isinstance(event, Skipped)
+        self._delivered |= isinstance(event, Samples | Vitals | Measurement)
         self._put(event)
 
     def _put(self, event: Event) -> None:

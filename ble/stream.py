@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from ble.events import Channel, Event, Gap, Rows, Samples, Skipped, StreamInfo
 
 FIRST_MEASURE_S = 3.0  # arrivals are good to about 15 ms at best, so this gives about 0.5 %
+FIRST_SPREAD = 0.06  # what that jitter can do to half of the first measurement, and some more
+MOST_FIRST_TRIES = 3  # a board that is never steady gets its mean rate
 REMEASURE_S = 20.0
 RATE_CHANGE = 0.02  # a smaller change moves a heart rate by under 2 bpm: not worth a new stream
 MOST_HELD_ROWS = 20_000  # twice what the fastest MAX30102 sends while its rate is measured
@@ -48,6 +50,7 @@ class Stream:
         self._arrivals_s: list[float] = []
         self._counts: list[int] = []
         self._count = 0
+        self._first_tries = 0
 
     def push(self, counts: ArrayLike, arrival_s: float, at: datetime | None = None) -> list[Event]:
         """Rows of wire counts; `at` is the device's clock at the last of them."""
@@ -59,7 +62,7 @@ class Stream:
         if self._measuring:
             self._measure(len(values), arrival_s)
         if self.rate_hz is None:
-            overfull = self._count > MOST_HELD_ROWS
+            overfull = max(self._count, len(self._held)) > MOST_HELD_ROWS
             return self.gap("the rate could not be measured") if overfull else []
         events, self._held = self._held, []
         if not self._announced:
@@ -90,12 +93,25 @@ class Stream:
         self._counts.append(self._count)
         needed_s = FIRST_MEASURE_S if self.rate_hz is None else REMEASURE_S
         if arrival_s - self._arrivals_s[0] >= needed_s:
-            rate_hz = arrival_rate_hz(self._arrivals_s, self._counts)
+            rate_hz = self._steady_rate_hz()
             if rate_hz and abs(rate_hz - (self.rate_hz or 0)) > RATE_CHANGE * rate_hz:
                 self.rate_hz, self._announced = rate_hz, False
             self._restart_measuring()
         elif self.rate_hz and len(self._counts) > MOST_HELD_ROWS:
             self._restart_measuring()
+
+    def _steady_rate_hz(self) -> float | None:
+        """None where the two halves of the measurement differ: the device paused in one of them."""
+        times_s, counts, half = self._arrivals_s, self._counts, len(self._counts) // 2
+        early_hz = arrival_rate_hz(times_s[: half + 1], counts[: half + 1]) or 0
+        late_hz = arrival_rate_hz(times_s[half:], counts[half:]) or 0
+        if self.rate_hz is not None:
+            return late_hz if abs(early_hz - late_hz) <= RATE_CHANGE * late_hz else None
+        self._first_tries += 1
+        whole_hz = arrival_rate_hz(times_s, counts)
+        spread_hz = np.ptp([early_hz, late_hz, whole_hz or 0])
+        steady = spread_hz <= FIRST_SPREAD * late_hz
+        return whole_hz if steady or self._first_tries >= MOST_FIRST_TRIES else None
 
     def _restart_measuring(self) -> None:
         self._arrivals_s, self._counts, self._count = [], [], 0

@@ -76,4 +76,5 @@ async def central_on(host: Host) -> Device:
     address = ":".join(f"{byte:02X}" for byte in b"\xc0" + secrets.token_bytes(5))
     device = Device("Dicrote", hci.Address(address), host=host)
     await device.power_on()
+    device.on(Device.EVENT_FLUSH, lambda: setattr(device, "powered_on", False))
     return device

@@ -70,6 +70,18 @@ async def _call(operation: Coroutine[Any, Any, T], ended: asyncio.Future[None] |
         raise BleakError(str(error) or type(error).__name__) from error
 
 
+async def _command(device: Device, operation: Callable[[], Coroutine[Any, Any, T]]) -> T:
+    """Likewise for an operation of the controller, which never answers once it is gone."""
+    if not device.powered_on:
+        raise BleakError("the emulator has stopped")
+    gone: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+    device.on(Device.EVENT_FLUSH, gone.cancel)
+    try:
+        return await _call(operation(), gone)
+    finally:
+        device.remove_listener(Device.EVENT_FLUSH, gone.cancel)
+
+
 def _long(short: UUID) -> str:
     return str(uuid.UUID(bytes=short.to_bytes(force_128=True)[::-1]))
 
@@ -97,14 +109,14 @@ class _Scanner(BaseBleakScanner):
                 self.seen_devices[known.address] = known, data._replace(rssi=NOT_HEARD_DBM)
                 self.call_detection_callbacks(*self.seen_devices[known.address])
         device.on(Device.EVENT_ADVERTISEMENT, self._heard)
-        await _call(device.start_scanning(active=False))
+        await _command(device, lambda: device.start_scanning(active=False))
 
     async def stop(self) -> None:
         device, self._device = self._device, None
         if device:
             self.central.scanning = False
             device.remove_listener(Device.EVENT_ADVERTISEMENT, self._heard)
-            await _call(device.stop_scanning())
+            await _command(device, device.stop_scanning)
 
     def _heard(self, heard: Advertisement) -> None:
         raw_name = heard.data.get(AdvertisingData.Type.COMPLETE_LOCAL_NAME, raw=True)
@@ -203,7 +215,8 @@ class _Client(BaseBleakClient):
         await _call(self._live.gatt_client.write_value(handle, bytes(data), response), self._ended)
 
     async def _open(self) -> None:
-        await _call(self._attach(await self.central.device()))
+        device = await self.central.device()
+        await _command(device, lambda: self._attach(device))
 
     async def _attach(self, device: Device) -> None:
         connection = await device.connect(self._peer_address, timeout=_CONNECT_S)
@@ -228,7 +241,7 @@ class _Client(BaseBleakClient):
             service = BleakGATTService(proxy, proxy.handle, _long(proxy.uuid))
             found.add_service(service)
             for each in await proxy.discover_characteristics():
-                properties = list(gatt_char_props_to_strs(each.properties))
+                properties = sorted(gatt_char_props_to_strs(each.properties))
                 found.add_characteristic(
                     BleakGATTCharacteristic(
                         each, each.handle, _long(each.uuid), properties, lambda: mtu - 3, service

@@ -140,6 +140,8 @@ class Emulator:
 
     async def _stop_devices(self) -> None:
         device, self._device = self._device, None
+        self._air.close()
+        await asyncio.sleep(0)  # packets that are under way land first
         if device:
             device.emit(Device.EVENT_FLUSH)  # ends the connections that are still open
         for task in self._tasks:

@@ -5,13 +5,12 @@ from datetime import datetime
 from enum import IntFlag
 
 from ble.driver import Driver, Output, Pause, within
-from ble.events import Kind, Measurement
+from ble.events import Answer, Kind, Measurement
 from ble.fields import Fields, flagged
 from ble.uuids import sig
 
-SERVICE, MEASUREMENT = sig(0x1810), sig(0x2A35)
+SERVICE, MEASUREMENT, CUFF_PRESSURE = sig(0x1810), sig(0x2A35), sig(0x2A36)
 MMHG_PER_KPA = 7.50062
-UNKNOWN_USER = 255
 IRREGULAR_PULSE = "irregular pulse"
 SETTLE_S = 1.0  # a BM85 stays silent if it is subscribed to straight after discovery
 
@@ -33,7 +32,7 @@ class BloodPressure(Driver):
     family = "sig_blood_pressure"
     title = "Blood-pressure cuff"
     services = (SERVICE,)
-    sources = (MEASUREMENT,)
+    sources = (MEASUREMENT, CUFF_PRESSURE)
     sleeps = True
 
     @classmethod
@@ -53,9 +52,11 @@ class BloodPressure(Driver):
         systolic, diastolic, mean = (
             within(round((fields.sfloat() or 0) * unit, 1), 10, 400) for _ in range(3)
         )
+        if source == CUFF_PRESSURE:  # while it inflates: no result
+            return [Answer({"cuff_mmhg": systolic})]
         time = fields.date_time() if Flags.TIME in flags else None
         pulse = _pulse(fields.take(2)[::order]) if Flags.PULSE in flags else None
-        user = fields.unsigned() if Flags.USER in flags or extra_user else UNKNOWN_USER
+        user = fields.user() if Flags.USER in flags or extra_user else None
         status = int.from_bytes(fields.take(2)[::order], "little") if Flags.STATUS in flags else 0
         notes = tuple(flagged(status, _STATUS_NOTES))
         values = {}
@@ -70,7 +71,7 @@ class BloodPressure(Driver):
                 clock_set=Flags.TIME not in flags or time is not None,
                 failure=None if values else "Measurement failed",
                 notes=notes,
-                user=None if user == UNKNOWN_USER else user,
+                user=user,
                 mean_pressure_mmhg=mean if values else None,
             )
         ]

@@ -9,6 +9,7 @@ from ble.uuids import sig
 
 SERVICE, MEASUREMENT = sig(0x180D), sig(0x2A37)
 TICKS_PER_S = 1024
+_OPTICAL = ("Polar OH1", "Polar Sense")  # their maker calls their contact flags unreliable
 
 
 class Flags(IntFlag):
@@ -35,6 +36,7 @@ class HeartRate(Driver):
             fields.take(2)
         count = fields.left // 2 if Flags.INTERVALS in flags else 0
         intervals_s = tuple(fields.unsigned(2) / TICKS_PER_S or float("nan") for _ in range(count))
-        if Flags.SENSES_CONTACT in flags and Flags.CONTACT not in flags:
+        senses_contact = Flags.SENSES_CONTACT in flags and not self.name.startswith(_OPTICAL)
+        if senses_contact and Flags.CONTACT not in flags:
             return [checked_vitals(None, reason="No skin contact")]
         return [checked_vitals(rate_bpm), *([Intervals(intervals_s)] if intervals_s else [])]

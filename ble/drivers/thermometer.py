@@ -1,13 +1,13 @@
-"""The standard Health Thermometer service. Only final readings count, not the running ones."""
+"""The standard Health Thermometer service. Running values reach the terminal only."""
 
 from enum import IntFlag
 
 from ble.driver import Driver, Output, within
-from ble.events import Kind, Measurement
+from ble.events import Answer, Kind, Measurement
 from ble.fields import Fields
 from ble.uuids import sig
 
-SERVICE, MEASUREMENT = sig(0x1809), sig(0x2A1C)
+SERVICE, MEASUREMENT, RUNNING = sig(0x1809), sig(0x2A1C), sig(0x2A1E)
 _SITES = dict(
     enumerate(("armpit", "body", "ear", "finger", "gut", "mouth", "rectum", "toe", "eardrum"), 1)
 )
@@ -23,7 +23,7 @@ class Thermometer(Driver):
     family = "sig_thermometer"
     title = "Thermometer"
     services = (SERVICE,)
-    sources = (MEASUREMENT,)
+    sources = (MEASUREMENT, RUNNING)
     sleeps = True
 
     def receive(self, source: str, data: bytes, arrival_s: float) -> list[Output]:
@@ -33,6 +33,8 @@ class Thermometer(Driver):
         if degrees is not None and Flags.FAHRENHEIT in flags:
             degrees = round((degrees - 32) / 1.8, 2)
         celsius = within(degrees, 0, 100)
+        if source == RUNNING:
+            return [Answer({"temperature_c": celsius})]
         time = fields.date_time() if Flags.TIME in flags else None
         site = _SITES.get(fields.unsigned()) if Flags.SITE in flags else None
         return [

@@ -12,7 +12,6 @@ STEP_KG = 0.005
 _POUND_STEP_KG = 0.01 * 0.45359237
 _COARSE_MODEL, _COARSE_STEP_KG = "WBE28", 0.05  # Renpho ES-WBE28
 _NO_WEIGHT = (0, 0xFFFF)
-_UNKNOWN_USER = 255
 
 
 class Flags(IntFlag):
@@ -33,7 +32,7 @@ class WeightScale(Driver):
         flags = Flags(fields.unsigned())
         count = fields.unsigned(2)
         time = fields.date_time() if Flags.TIME in flags else None
-        user = fields.unsigned() if Flags.USER in flags else _UNKNOWN_USER
+        user = fields.user() if Flags.USER in flags else None
         step_kg = _COARSE_STEP_KG if _COARSE_MODEL in self.name.upper() else STEP_KG
         weight_kg = count * (_POUND_STEP_KG if Flags.IMPERIAL in flags else step_kg)
         failed = count in _NO_WEIGHT
@@ -44,6 +43,6 @@ class WeightScale(Driver):
                 time,
                 clock_set=Flags.TIME not in flags or time is not None,
                 failure="Measurement failed" if failed else None,
-                user=None if user == _UNKNOWN_USER else user,
+                user=user,
             )
         ]

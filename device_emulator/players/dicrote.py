@@ -15,7 +15,9 @@ from device_emulator.players.sources import ModelSource, ReplaySource, Source
 from device_emulator.scene import Scene
 
 HEARTBEAT_S = 0.5
-SAMPLE_BYTES = 496  # with its frame around it, this fits one notification at the largest MTU
+FIRST_HEARTBEAT_S = 0.05  # when running fast: its answer reopens a window whose frames were lost
+SAMPLE_BYTES = protocol.LARGEST_PAYLOAD - POSITION.size
+LONGEST_FRAME_S = 1.0  # so that one lost frame costs little signal
 WINDOW_BYTES, WINDOW_S = 65_536, 10.0  # the most that is under way when running fast
 
 
@@ -43,7 +45,7 @@ class DicroteSensor(Player):
         self._source: Source = ReplaySource(scene.replay) if scene.replay else ModelSource(scene)
         self._lines = LineBuffer()
         self._started = self._sending = False
-        self._quiet_s = 0.0
+        self._quiet_s, self._heartbeat_s = 0.0, HEARTBEAT_S
         self._counter = self._acknowledged = 0
         self._pacer: Pacer
         self._begin_run(random.randrange(2**16))
@@ -67,12 +69,14 @@ class DicroteSensor(Player):
             packets += self._samples(seconds)
         else:
             self.skip(seconds)
-        self._quiet_s = 0.0 if packets else self._quiet_s + seconds
-        if self._quiet_s >= HEARTBEAT_S or (packets and self._state is State.ENDED):
+        self._quiet_s += seconds
+        if packets:
             self._quiet_s = 0.0
-            packets.append(
-                self._frame(FrameType.HEARTBEAT, self._position() + bytes([self._state]))
-            )
+            self._heartbeat_s = FIRST_HEARTBEAT_S if self._description.window else HEARTBEAT_S
+        if self._quiet_s >= self._heartbeat_s or (packets and self._state is State.ENDED):
+            self._quiet_s, self._heartbeat_s = 0.0, min(2 * self._heartbeat_s, HEARTBEAT_S)
+            state = bytes([self._state])
+            packets.append(self._frame(FrameType.HEARTBEAT, self._position() + state))
         return packets
 
     def skip(self, seconds: float) -> None:
@@ -118,7 +122,8 @@ class DicroteSensor(Player):
         if count <= 0:
             return []
         data = description.pack(self._source.rows(self._counter, count))
-        step = SAMPLE_BYTES // description.row_bytes * description.row_bytes
+        most_rows = math.ceil(LONGEST_FRAME_S * description.rate_hz)
+        step = min(SAMPLE_BYTES // description.row_bytes, most_rows) * description.row_bytes
         packets = []
         for piece in (data[at : at + step] for at in range(0, len(data), step)):
             packets.append(self._frame(FrameType.SAMPLES, self._position() + piece))

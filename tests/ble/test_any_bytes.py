@@ -2,6 +2,7 @@
 
 import json
 import random
+from enum import Enum
 
 import pytest
 from hypothesis import given
@@ -31,7 +32,8 @@ def kept(value):
     """How many bytes and items an object holds on to."""
     if isinstance(value, bytes | list | dict):
         return len(value)
-    return sum(map(kept, vars(value).values())) if hasattr(value, "__dict__") else 0
+    is_part = hasattr(value, "__dict__") and not isinstance(value, Enum)
+    return sum(map(kept, vars(value).values())) if is_part else 0
 
 
 def survives(kind, source, packets):

@@ -91,6 +91,16 @@ async def test_retries_back_off_up_to_a_limit(monkeypatch):
     assert waits_s[:5] == [1, 2, 4, 5, 5]
 
 
+async def test_a_brief_connection_that_brought_samples_does_not_lengthen_the_next_wait():
+    options = replace(QUICK, longest_retry_s=1e9)  # doubling 16 times would take ten minutes
+    async with Emulator() as emulator, emulator.radio.link(emulator.adverts[0], options) as link:
+        for _ in range(16):
+            await until(link, state("connected"))
+            await until(link, Samples)
+            emulator.devices["dicrote"].disconnect()
+        assert emulator.devices["dicrote"].connections == 16
+
+
 async def test_an_absent_device_is_given_up_with_the_reason():
     options = replace(QUICK, search_s=0.05, give_up_s=0)
     async with Emulator() as emulator, emulator.radio.link("Nobody", options) as link:
@@ -119,7 +129,7 @@ async def test_the_gatt_browser():
     async with Emulator() as emulator, emulator.radio.link(emulator.adverts[0], QUICK) as link:
         await link.connected()
         (battery,) = [service for service in link.services() if service.uuid == sig(0x180F)]
-        assert battery.characteristics[0].properties == ("read", "notify")
+        assert battery.characteristics[0].properties == ("notify", "read")
         assert await link.read("2A19") == b"\x57"
         await link.write(ble.protocol.COMMAND, b"HR 99\n")
         assert emulator.settings.heart_rate_bpm == 99

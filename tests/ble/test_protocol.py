@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ble import Channel, Gap, Reply, Samples, Skipped, StreamEnd, StreamInfo, protocol
+from ble import Channel, Gap, Reply, Samples, Skipped, StreamEnd, StreamInfo, decode, protocol
 from ble.driver import Write
 from ble.drivers.dicrote import Dicrote
 from ble.protocol import DATA, POSITION, Column, Description, FrameType, State, frame
@@ -44,6 +44,8 @@ def test_the_worked_examples_in_the_docs_are_what_the_code_sends_and_reads():
     info, reply, data = feed(decoder(Dicrote), DATA, *shown)
     assert (info.names, info.rate_hz, reply) == (("red", "ir"), 100, Reply("OK START"))
     assert data.values.tolist() == rows.tolist()
+    typed = bytes.fromhex(re.search(r"dicrote decode \S+ (\w+)", text)[1])
+    assert decode(DATA, [typed]) == ({"columns": ["red", "ir"], "rate_hz": 100}, [])
 
 
 @pytest.mark.parametrize(

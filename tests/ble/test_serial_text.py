@@ -99,7 +99,7 @@ def test_a_new_sketch_or_a_new_rate_opens_a_new_stream():
     play("{red},{ir}\n", target=target)
     events = play("IR={ir}\n", range(250, 500), target=target)
     assert only(StreamInfo, events)[0].names == ("ir",)
-    events = play("IR={ir}\n", range(250, 1500), rate_hz=25, target=target)
+    events = play("IR={ir}\n", range(250, 1600), rate_hz=25, target=target)
     assert only(StreamInfo, events)[-1].rate_hz == pytest.approx(25, rel=0.005)
 
 
@@ -117,6 +117,12 @@ def test_a_gadget_that_only_answers_is_never_called_silent():
     target = decoder(SerialText)
     assert feed(target, NUS_NOTIFY, b"MAX30102 ready, v1.2\n") == [Reply("MAX30102 ready, v1.2")]
     assert target.drivers[0].silence_s is None
+
+
+@pytest.mark.parametrize("pause_at", [30, 75, 120, 500, 650, 1000])
+def test_a_pause_in_the_printing_is_not_taken_for_a_slower_rate(pause_at):
+    events = play("{red},{ir}\n", [*range(pause_at), *range(pause_at + 40, 1500)])
+    assert [info.rate_hz for info in only(StreamInfo, events)] == [pytest.approx(50, rel=0.01)]
 
 
 def test_a_backlog_and_a_busy_host_do_not_bend_the_rate():

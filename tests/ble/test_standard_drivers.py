@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from ble import Battery, DeviceInfo, Intervals, Measurement, Skipped, Vitals
+from ble import Answer, Battery, DeviceInfo, Intervals, Measurement, Skipped, Vitals
 from ble.driver import Pause, Write
 from ble.drivers import glucose, housekeeping
 from ble.drivers.blood_pressure import BloodPressure
@@ -37,6 +37,7 @@ def test_heart_rate_with_every_optional_field():
     events = feed(decoder(HeartRate), sig(0x2A37), "1f b400 1027 0002 0001")
     assert events == [Vitals(180), Intervals((0.5, 0.25))]
     assert one(HeartRate, "04 48") == Vitals(reason="No skin contact")
+    assert one(HeartRate, "04 48", "Polar Sense 1") == Vitals(72)
     assert one(HeartRate, "00 00") == Vitals(reason="No reading")
     assert one(HeartRate, "01 48") == Skipped("packet cut short")
 
@@ -80,6 +81,11 @@ def test_a_failed_reading_says_so_and_gives_no_number():
     assert (reading.values, reading.failure) == ({}, "Measurement failed")
     assert one(WeightScale, "00 ffff").failure == "Measurement failed"
     assert one(Thermometer, "00 ffff7f00").failure == "Measurement failed"
+
+
+def test_running_values_are_no_readings():
+    assert one(BloodPressure, "00 9600 ff07 ff07", source=sig(0x2A36)) == Answer({"cuff_mmhg": 150})
+    assert one(Thermometer, "00 5e0100ff", source=sig(0x2A1E)) == Answer({"temperature_c": 35})
 
 
 def test_other_units():

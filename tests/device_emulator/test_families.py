@@ -57,7 +57,8 @@ async def test_all_waveforms_at_once_carry_the_pulse_that_was_set():
         options = replace(QUICK, driver=ble.DriverOptions(rate_hz=rate_hz if timed else None))
         async with emulator.radio.link(advert, options) as link:
             info, rows = await signal(link, stream, 2.5)
-        assert (info.names, info.rate_hz, link.skipped) == (names, rate_hz, 0), family
+        assert (info.names, info.rate_hz) == (names, rate_hz), family
+        assert link.skipped <= 1  # we may have joined in the middle of a frame
         assert link.advert.family == PLAYERS[family].family
         assert pulse_bpm(rows[:, 0], rate_hz) == pytest.approx(150, abs=3), family
 
