@@ -20,9 +20,14 @@ _BLOCK_FRAMES = 2**17
 
 
 def is_ads1298(start: bytes) -> bool:
-    marks = start[::FRAME_BYTES]
-    is_marked = len(marks) >= _LEAST_FRAMES and all(byte >> 4 == _STATUS_MARK for byte in marks)
-    return is_marked and any(byte < 9 or byte == 0xFF for byte in start)  # Cyrillic text is not
+    """Whether each frame opens with the chip's mark, or with one status word over changing data."""
+    frames = [
+        start[n : n + FRAME_BYTES] for n in range(0, len(start) - FRAME_BYTES + 1, FRAME_BYTES)
+    ]
+    is_marked = all(frame[0] >> 4 == _STATUS_MARK for frame in frames)
+    is_steady = len({frame[:3] for frame in frames}) == 1 and len(set(frames)) > len(frames) / 2
+    is_binary = any(byte < 9 for byte in start)  # lines of text may be 27 letters long, too
+    return len(frames) >= _LEAST_FRAMES and is_binary and (is_marked or is_steady)
 
 
 def read_ads1298(path: Path, options: ReadOptions, progress: Progress) -> Content:
@@ -32,12 +37,13 @@ def read_ads1298(path: Path, options: ReadOptions, progress: Progress) -> Conten
     limits.check_values(count * LEADS)
     leads = np.empty((LEADS, count))
     with path.open("rb") as file:
+        mark = file.peek(1)[0] >> 4
         for first in range(0, count, _BLOCK_FRAMES):
             frames = np.frombuffer(file.read(_BLOCK_FRAMES * FRAME_BYTES), np.uint8)
             words = frames.reshape(-1, 1 + LEADS, 3)
             high = words[:, 1:, 0].astype(np.int8).astype(np.int32)
             counts = high << 16 | words[:, 1:, 1].astype(np.int32) << 8 | words[:, 1:, 2]
-            is_whole = words[:, :1, 0] >> 4 == _STATUS_MARK
+            is_whole = words[:, :1, 0] >> 4 == mark
             leads[:, first : first + len(words)] = np.where(
                 is_whole, counts * MV_PER_COUNT, np.nan
             ).T

@@ -52,9 +52,9 @@ def _load(path: Path) -> dict[str, Floats]:
             limits.check_size(sum(member.file_size for member in members))
             limits.check_columns(len(members))
             for member in members:
-                if not member.filename.startswith("ref_"):
-                    if (array := _numbers(archive, member)) is not None:
-                        arrays[member.filename.removesuffix(".npy")] = array
+                is_reference = member.filename.startswith("ref_")
+                if not is_reference and (array := _numbers(archive, member)) is not None:
+                    arrays[member.filename.removesuffix(".npy")] = array
     except FormatError:
         raise
     except (

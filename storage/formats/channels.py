@@ -9,7 +9,7 @@ import numpy as np
 
 from storage.formats import limits
 from storage.formats.model import Floats, FormatError, OximetryTrend, Stream, Waveform
-from storage.formats.oximetry import oximetry
+from storage.formats.oximetry import oximetry, reading_columns
 from storage.formats.shape import Shape, judge
 from storage.formats.titles import AXES, CARDIAC, OPTICAL, PICKED, SIGNALS, Title, describe, shown
 
@@ -70,7 +70,7 @@ def _roles(titles: Sequence[Title], signals: dict[int, Signal], notes: list[str]
     for n in [n for n in roles if roles[n] == PICKED]:
         shape = judge(signals[n].values, signals[n].rate_hz)
         roles[n] = shape.role if shape else "ppg"
-        notes.append(f"Took {shown(titles, n)} for {_KINDS[roles[n]]}, by its shape.")
+        notes.append(f"Took '{shown(titles, n)}' for {_KINDS[roles[n]]}, by its shape.")
     roles = {n: role for n, role in roles.items() if role in SIGNALS}
     if not set(roles.values()) & set(CARDIAC):
         roles |= _by_shape(titles, {n: s for n, s in signals.items() if n not in roles}, notes)
@@ -101,7 +101,7 @@ def _by_shape(
     clearest = max((shape.beat for shape in shapes.values()), default=0)
     roles = {n: s.role for n, s in shapes.items() if s.beat >= _NEARLY_AS_CLEAR * clearest}
     for role, kind in _KINDS.items():
-        if names := [shown(titles, n) for n in roles if roles[n] == role]:
+        if names := [f"'{shown(titles, n)}'" for n in roles if roles[n] == role]:
             other = "red=COLUMN,ir=COLUMN" if role == "ppg" and len(names) > 1 else "ROLE=COLUMN"
             notes.append(
                 f"Took {', '.join(names)} for {kind}, by shape; --channel {other} overrides."
@@ -114,14 +114,13 @@ def _is_reading(title: Title, signal: Signal) -> bool:
     if title.role is None:
         return False
     present = signal.values[np.isfinite(signal.values)]
-    return title.chosen or np.count_nonzero(np.diff(present)) < 0.2 * len(present)
+    return title.chosen or int(np.count_nonzero(np.diff(present))) < 0.2 * len(present)
 
 
 def _as_log(
     titles: Sequence[Title], signals: dict[int, Signal], start: datetime | None
 ) -> OximetryTrend | None:
-    found = {titles[n].role: n for n in reversed(signals)}
-    used = {found[role]: role for role in ("spo2", "heart_rate") if role in found}
+    used = reading_columns(titles, signals)
     if not used:
         return None
     first = signals[next(iter(used))]

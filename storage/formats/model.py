@@ -24,7 +24,7 @@ class FormatError(ValueError):
     """
 
     def __init__(self, message: str, option: str | None = None) -> None:
-        super().__init__(message)
+        super().__init__(" ".join(message.splitlines()))  # it may quote the file
         self.option = option
         self.columns: tuple[Column, ...] = ()
 

@@ -1,15 +1,22 @@
 """A device's own SpO2 and pulse readings as a trend."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
 
 from storage.formats import limits
 from storage.formats.model import Column, Floats, FormatError, OximetryTrend
+from storage.formats.titles import Title
 from storage.quantities import QUANTITIES
 
 _NO_PULSE = 255  # a byte of all ones, which oximeters write while they have no pulse
+
+
+def reading_columns(titles: Sequence[Title], among: Iterable[int]) -> dict[int, str]:
+    """The column of SpO2 and that of the pulse: the user's choice, else the first."""
+    found = {titles[n].role: n for n in sorted(among, key=lambda n: (titles[n].chosen, -n))}
+    return {found[role]: role for role in ("spo2", "heart_rate") if role in found}
 
 
 def oximetry(

@@ -1,7 +1,7 @@
 """PhysioNet's WFDB records, through the wfdb package. Only files on this computer are opened."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -88,7 +88,7 @@ def _check_files(header: Path, is_segment: bool = False) -> None:
         return
     if len(fields.file_name or ()) != fields.n_sig or not fields.n_sig:
         raise FormatError(f"{header.name} is cut short, or describes no signals")
-    needed: Counter[str] = Counter()
+    needed: defaultdict[str, float] = defaultdict(float)
     for name, kind, per_frame in zip(
         fields.file_name, fields.fmt, fields.samps_per_frame, strict=True
     ):

@@ -127,7 +127,7 @@ def _gaps(
     reach = int(min(_CATCH_UP * jump / period, _PROBE)) + 1
     rows: list[int] = []
     delays_s: list[float] = []
-    for row in np.flatnonzero(steps > 1.5 * jump) + 1:
+    for row in (np.flatnonzero(steps > 1.5 * jump) + 1).tolist():
         first = max(row - reach, rows[-1] if rows else 0)
         last = row + reach
         # After a stall the backlog arrives in a rush, which may take many more rows.

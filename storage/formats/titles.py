@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
@@ -21,7 +21,7 @@ ROLES = tuple(dict.fromkeys((*SIGNALS, *vocabulary.ROLES, *QUANTITIES, IGNORE)))
 _LONGEST_TITLE = 200  # anything longer is prose, and not worth the patterns' time
 _BRACKETS = re.compile(r"[(\[{](.*)[)\]}]")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_ROLE_OF_UNIT = {"kg": "weight", "lb": "weight", "mg/dL": "glucose", "mmol/L": "glucose"}
+ROLE_OF_UNIT = {"kg": "weight", "lb": "weight", "mg/dL": "glucose", "mmol/L": "glucose"}
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,9 @@ def parse_title(text: str) -> Title:
     if role not in QUANTITIES or role == "pulse":
         role = _role(spellings)
     if unit is None and (unit := unit_of(name)):
-        role = role or _ROLE_OF_UNIT.get(unit)
+        role = role or ROLE_OF_UNIT.get(unit)
+    if role == "value":
+        role = ROLE_OF_UNIT.get(unit or "", role)
     if role is None and plain in ("x", "y", "z") and unit in ("g", "mg", "m/s²"):
         role = f"acc_{plain}"
     return Title(text, plain, role, unit, bool(words(vocabulary.DERIVED).search(spellings)))
@@ -103,7 +105,7 @@ def shown(titles: Sequence[Title], index: int) -> str:
 
 
 def describe(
-    titles: Sequence[Title], used: dict[int, str], examples: Sequence[str] = ()
+    titles: Sequence[Title], used: Mapping[int, str], examples: Sequence[str] = ()
 ) -> tuple[Column, ...]:
     return tuple(
         Column(shown(titles, index), used.get(index), "".join(examples[index : index + 1]).strip())

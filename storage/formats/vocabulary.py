@@ -11,7 +11,8 @@ OTHER = (
     r"|\beog|\bgsr|\beda\b|batter|annotation|marker|\bpeaks?\b|\bcurrent\b|\bgain\b|\bhrv\b|rmssd"
     r"|sdnn|irregular|irrégul|unregelm|onregelm|\bihb\b|arrhythm|不規則|不规则|\bbmi\b|variab"
     r"|pulse pressure|pulsdruck|breathing interval|wave velocity|^(art|abp|cvp|pap|icp|co2)$"
-    r"|^(n ?seq|seq\w*|index|idx|id|no|nr|counter|count|frame|packet|sample (num\w*|count|index|no))$"
+    r"|^(n ?seq|seq\w*|index|idx|id|no|nr|counter|count|frame|packet"
+    r"|sample (num\w*|count|index|no))$"
     r"|\bfat\b|\bbone|muscle|\blean\b|fett|knochen|muskel|\broom\b|raum|\bskin\b|室温|комнат"
     r"|temp\w* (ambi|de la pièce|pièce)|ambient temp"
 )
@@ -23,8 +24,8 @@ DERIVED = r"\b(ac|dc|avg|average|mean|min|max|trend|[lhb]pf|base ?line)\b|filt|s
 ROLES = {
     "zone": r"time ?zone|zeitzone|fuseau|zona horaria|fuso|tijdzone|часовой пояс|タイムゾーン|时区"
     r"|時區|시간대|^(tz|utc offset)$",
-    "quantity": r"^(quantity|type|metric|parameter|measure|measurement type)$",
-    "value": r"^(value|wert|valeur|valor|значение)$",
+    "quantity": r"^(quantity|type|metric|parameter|measure|(measurement|item) type)$",
+    "value": r"^(value|reading|result|(mess)?wert|ergebnis|valeur|valor|значение)$",
     "unit": r"^(\w+ )?(units?|einheit|unité|unidad|единица)$",
     "source": r"^(source|device|gerät|appareil|dispositivo|apparaat|устройство|機種|设备)$",
     "note": r"^(notes?|comments?|memo|remarks?|notiz(en)?|kommentare?|bemerkung(en)?|notas?"
@@ -33,22 +34,27 @@ ROLES = {
     "tag": r"^(tags?|meal|meal (tag|mark\w*|context)|context|markierung(en)?|mahlzeit)$",
     "blocker": r"^blocker$",
     "time": r"time|\bdate|^(t|ts|day|millis|micros|ms|s|secs?|seconds|elapsed|epoch|clock|utc)$"
-    r"|datum|zeit|fecha|\bhora\b|tiempo|horodat|heure|temps\b|^(data|ora|tempo)$|^data (e |de|di|i )"
+    r"|datum|zeit|fecha|\bhora\b|tiempo|horodat|heure|temps\b|^(data|ora"
+    r"|tempo)$|^data (e |de|di|i )"
     r"|tijd|\b(tid|dato|czas|godzina|čas|aika|tarih|saat)\b|дата|время|日時|日付|時刻|時間|測定日"
     r"|日期|时间|날짜|시간|일시",
     "systolic": r"s[iy]stol|^(bp )?(sys|sbp|sis|pas|сад|сис)( bp)?$|систол|верхнее|最高血圧|収縮期"
     r"|收缩压|收縮壓|高压|수축기|최고 ?혈압|\bskurcz|bovendruk",
-    "diastolic": r"diastol|^(bp )?(dia|dbp|pad|дад|диа)( bp)?$|диастол|нижнее|最低血圧|拡張期|舒张压"
+    "diastolic": r"diastol|^(bp )?(dia|dbp|pad|дад|диа)( bp)?$|диастол|нижнее"
+    r"|最低血圧|拡張期|舒张压"
     r"|舒張壓|低压|이완기|최저 ?혈압|rozkurcz|onderdruk",
     "pressure": r"^(bp|blood pressure|blutdruck|tension|bloeddruk|давление|血圧|血压|혈압)$",
     "glucose": r"glu[ck]os|glu[ck]oz|gl[iy][ck]em|glicos|blood ?sugar|blutzucker|blodsocker"
-    r"|^(bg|sgv)\b|глюкоз|сахар|血糖|グルコース|葡萄糖|혈당",
+    r"|^(bg(value)?|sgv)\b|глюкоз|сахар|血糖|グルコース|葡萄糖|혈당",
     "weight": r"\b(body ?)?weight|gewicht|\b(poids|peso|waga|vikt|vægt|vekt|paino|hmotnost|вес)\b"
     r"|^body ?mass$|masa ciała|масса тела|体重$|體重|체중",
-    "height": r"^(body )?(height|(körper)?gr(ö|oe)(ß|ss)e|taille|altura|altezza|lengte|рост|身長|身高)$",
-    "steps": r"^(total |daily )?(steps?( ?count)?|schritte|pas|pasos|passi|stappen|шаги|歩数|步数)$",
+    "height": r"^(body )?(height|(körper)?gr(ö|oe)(ß|ss)e|taille|altura|altezza"
+    r"|lengte|рост|身長|身高)$",
+    "steps": r"^(total |daily )?(steps?( ?count)?|schritte|pas|pasos|passi"
+    r"|stappen|шаги|歩数|步数)$",
     "temperature": r"^(body |körper)?temp(eratur[ea]?|eratuur)?$|^температура|体温|體溫|체온",
-    "spo2": r"s[pa] ?[o0]2|oxygen|o2 ?sat|saturat|sauerstoff|saturaci|сатурац|кислород|血氧|酸素|산소",
+    "spo2": r"s[pa] ?[o0]2|oxygen|o2 ?sat|saturat|sauerstoff|saturaci|сатурац"
+    r"|кислород|血氧|酸素|산소",
     "interval": r"^(r ?r|nn|rri|pp|rrs|intervals?)$|\b(r ?r|pp|nn|beat) ?interval|^(ibi|ppi)\b"
     r"|interbeat",
     "breathing_rate": r"(resp\w*|breath\w*) ?rate|atemfrequenz",

@@ -119,6 +119,9 @@ class PreviewPage(Page):
         self._options = replace(self._options, **{field: value})
         self._read()
 
+    def _set_role(self, column: int, role: str) -> None:
+        self._correct("roles", {**self._options.roles, column: role})
+
     def _show(self, content: Content, found: Preview, preferences: Preferences) -> None:
         self._columns = content.columns
         card = Card(
@@ -174,7 +177,7 @@ class PreviewPage(Page):
                 column.title,
                 _ROLES,
                 column.role or _UNUSED,
-                lambda role, n=n: self._correct("roles", {**self._options.roles, n: role}),
+                partial(self._set_role, n),
                 column.example[:40],
             )
             for n, column in enumerate(self._columns[:_COLUMNS_SHOWN])

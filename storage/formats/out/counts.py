@@ -21,7 +21,7 @@ class Scale:
 
 
 def find_scale(values: Floats, most: int) -> Scale:
-    """The converter's own step if the samples show one that fits in `most` counts, else the finest."""
+    """The samples' own step if they show one that fits in `most` counts, else the finest."""
     levels = np.unique(values[np.isfinite(values)])
     low = float(levels[0]) if len(levels) else 0.0
     if len(levels) < 2:

@@ -32,7 +32,7 @@ def write_values_csv(file: TextIO, values: Iterable[Value]) -> None:
 
 
 def write_values_json(file: TextIO, values: Iterable[Value]) -> None:
-    """A list of `{time, quantity, value, unit, source}`, with `note` and `tag` where there are any."""
+    """A list of `{time, quantity, value, unit, source}`, with any `note` and `tag`."""
     opening = "[\n"
     for value in values:
         item = dict(zip(_FIELDS, (*_measured(value), value.source), strict=False))

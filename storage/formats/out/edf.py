@@ -1,6 +1,7 @@
 """A waveform as EDF+ (16 bits a sample) or BDF+ (24 bits)."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 
 import edfio
@@ -43,7 +44,8 @@ def write_edf(path: Path, waveform: Waveform, bits: int, progress: Progress) -> 
                 )
             progress(len(signals) / (1 + sum(len(s.channels) for s in waveform.streams)))
     start = waveform.start if waveform.start and waveform.start.year in _YEARS else None
-    (edfio.Edf if bits == 16 else edfio.Bdf)(
+    container: Callable[..., edfio.Edf | edfio.Bdf] = edfio.Edf if bits == 16 else edfio.Bdf
+    container(
         signals,
         recording=edfio.Recording(startdate=start and start.date(), equipment_code="Dicrote"),
         starttime=start and start.time(),

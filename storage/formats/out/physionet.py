@@ -56,7 +56,7 @@ def write_record(header: Path, stream: Stream, waveform: Waveform) -> None:
 def write_annotations(
     path: Path, times_s: Floats, rate_hz: float, symbols: list[str] | None = None
 ) -> None:
-    """WFDB annotations such as `100.qrs`: beats (`N`), or a symbol for each time. NaN is left out."""
+    """WFDB annotations such as `100.qrs`: beats (`N`), or a symbol for each time but NaN."""
     import wfdb
 
     check_record_name(path)

@@ -68,7 +68,7 @@ class Clock:
         elif unix_scale(origin) == scale or scale == DAY_S:
             is_reversed = typical_step(numbers[:100_000]) < 0
             stamp = stamp_of_number(float(np.nanmin(numbers)) if is_reversed else origin)
-            self.start = stamp and stamp.moment(True)
+            self.start = stamp.moment(True) if stamp else None
         return numbers if scale == 1 and origin == 0 else (numbers - origin) * scale
 
     def _decode(self, columns: list[Floats]) -> Floats:
@@ -133,6 +133,6 @@ class Clock:
         is_row_number = for_wave and step == 1 and is_counter(numbers[:1000])
         for unit in ("s", "ms", "µs", "ns"):
             if 1e-3 < slowest_hz * step * SECONDS[unit] <= 1 and not is_row_number:
-                self.notes.append(f"Took {name} to count in {unit}: no other unit fits a sensor.")
+                self.notes.append(f"Took '{name}' to be in {unit}: no other unit fits a sensor.")
                 return SECONDS[unit]
         raise FormatError(f"{name} has no unit: add --unit ms (or s, us), or --rate HZ", "rate_hz")

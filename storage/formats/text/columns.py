@@ -1,4 +1,4 @@
-"""Reads chosen columns of a table as numbers: clean blocks at pandas' speed, others cell by cell."""
+"""Reads a table's columns as numbers: clean blocks at pandas' speed, others cell by cell."""
 
 import io
 import re
@@ -24,7 +24,7 @@ _SLICES = 16  # of a block that pandas refuses, so that one bad line slows few o
 def read_columns(
     table: Table, numeric: Sequence[int], textual: Mapping[int, Converter], skipped: Counter[str]
 ) -> dict[int, Floats]:
-    """Columns by index, NaN for a cell with no number. `textual` ones go through their converter."""
+    """Columns by index, NaN for a cell with no number. `textual` ones have a converter."""
     reader = _Reader(table, numeric, textual, skipped)
     parts: dict[int, list[Floats]] = {column: [] for column in (*numeric, *textual)}
     count = 0
@@ -36,7 +36,7 @@ def read_columns(
         limits.check_values(count)
     if not count:
         raise FormatError("the file has a header but no rows")
-    return {column: np.concatenate(parts.pop(column)) for column in list(parts)}
+    return {column: np.concatenate(parts.pop(column), dtype=float) for column in list(parts)}
 
 
 class _Reader:
@@ -83,18 +83,22 @@ class _Reader:
                 sep=r"\s+" if delimiter == SPACES else delimiter,
                 decimal=next(iter(self.marks.values()), "."),
                 header=None,
-                dtype=dict.fromkeys(self.numeric, float) | dict.fromkeys(self.textual, object),
+                dtype=dict.fromkeys(self.textual, object) or None,
                 skipinitialspace=True,
+                na_filter=False,  # a cell with no number makes its column text, and is seen below
                 low_memory=False,
             )
         except ValueError:
             return None
         if frame.shape[1] != self.width or max((*self.numeric, *self.textual)) >= self.width:
             return None
-        columns = {column: frame[column].to_numpy() for column in self.numeric}
-        for values in columns.values():
-            if not (values.min() > -LARGEST and values.max() < LARGEST):  # NaN fails too
+        columns = {}
+        for column in self.numeric:  # as whole numbers where they are, which is twice as fast
+            values = frame[column].to_numpy()
+            kind = values.dtype.kind
+            if kind != "i" and not (kind == "f" and np.abs(values).max() < LARGEST):
                 return None
+            columns[column] = values
         for column, convert in self.textual.items():
             columns[column] = convert(frame[column].fillna("").tolist())
         return columns

@@ -51,7 +51,9 @@ class Stamp:
     zone: tzinfo | None = None
 
     def date(self, day_first: bool) -> date | None:
-        return self.day and (self.day.day_first if day_first else self.day.month_first)
+        if self.day is None:
+            return None
+        return self.day.day_first if day_first else self.day.month_first
 
     def moment(self, day_first: bool, zone: tzinfo | None = None) -> datetime | None:
         """In its own zone, else in `zone`, else in this computer's. A bare date means noon."""
@@ -75,7 +77,7 @@ def parse_stamp(cell: str) -> Stamp | None:
     clock = _CLOCK.search(text) or _COMPACT_CLOCK.search(text) or _DOTTED_CLOCK.search(text)
     if clock is None:
         day = _parse_day(text)
-        return day and Stamp(day, None)
+        return Stamp(day, None) if day else None
     hours, minutes, seconds = int(clock[1]), int(clock[2]), int(clock[3] or 0)
     if clock[5]:  # minutes and seconds, as 12:34.567
         hours, minutes, seconds = 0, hours, minutes
@@ -235,4 +237,4 @@ def _sure(year: int, month: int, day: int) -> Day | None:
     written = _date(year, month, day)
     if written is None and (year, month) == (1970, 1):  # an unset clock still counts the hours
         return Day(None, None)
-    return written and Day(written, written)
+    return Day(written, written) if written else None

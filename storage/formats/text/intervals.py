@@ -66,7 +66,7 @@ def interval_list(
         )
     if title.role is None:
         unit = "seconds" if scale == 1 else "ms"
-        notes.append(f"Took {name} for beat intervals in {unit}; --rate HZ reads it as a wave.")
+        notes.append(f"Took '{name}' for beat intervals in {unit}; --rate HZ reads it as a wave.")
     usable = values > 0
     intervals_s = np.where(usable, values * scale, np.nan)
     times_s = np.nancumsum(intervals_s)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -39,6 +40,7 @@ class Table:
     above: list[str]
     blocks: Callable[[], Iterator[str]]
     is_large: bool = False
+    header_width: int = limits.MAX_COLUMNS
 
     def cells(self, column: int) -> list[str]:
         """A column's cells in the sample, less those with no value."""
@@ -79,10 +81,17 @@ def find_table(text: Text) -> Table:
     titles = [] if header is None else _with_units(rows[header], rows[header + 1 : first])
     if delimiter == SPACES and header is not None:
         titles = _spaced_titles(lines[header], titles, width)
+    header_width = len(titles) or width
     titles += [""] * (width - len(titles))
     limits.check_columns(len(titles))
     return Table(
-        titles, sample, delimiter, lines[:first], lambda: text.blocks(first), text.is_large
+        titles,
+        sample,
+        delimiter,
+        lines[:first],
+        partial(text.blocks, first),
+        text.is_large,
+        header_width,
     )
 
 

@@ -12,13 +12,14 @@ _GROUPED = {
 }
 # `97 %`, and a spreadsheet's negative numbers: `(12)` and `12-`.
 _DRESSED = re.compile(
-    r"(?P<measured>-?[\d.,]+) ?(?:%|bpm|m?s|[muμ]V)|\((?P<bracketed>[\d.,]+)\)|(?P<trailed>[\d.,]+)-"
+    r"(?P<measured>-?[\d.,]+) ?(?:%|bpm|m?s|[muμ]V)"
+    r"|\((?P<bracketed>[\d.,]+)\)|(?P<trailed>[\d.,]+)-"
 )
 LARGEST = 1e30  # nothing measured is larger, and squares of it stay finite
 
 
 def to_number(cell: str, mark: str = ".") -> float | None:
-    """The cell's number, or None. `mark` is the decimal mark to assume where `1,234` has two readings."""
+    """The cell's number, or None. `mark` is the decimal mark where `1,234` reads two ways."""
     text = cell.strip()
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-")

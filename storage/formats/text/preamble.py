@@ -4,6 +4,8 @@ import json
 import re
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
+from itertools import pairwise
 
 from storage.formats.text.cells import split
 from storage.formats.text.dates import parse_stamp, stamp_of_number, unix_scale
@@ -80,7 +82,7 @@ def _empatica(table: Table, text: Text) -> tuple[Table, Preamble] | None:
     """Empatica puts the start in the first row, and the rate or the word IBI after it."""
     lines = text.head.split("\n", len(table.above) + 8)[:-1]
     rows = [(n, split(line, table.delimiter)) for n, line in enumerate(lines) if line.strip()]
-    for (n, first), (m, second) in zip(rows, rows[1:], strict=False):
+    for (n, first), (m, second) in pairwise(rows):
         if n > len(table.above) or not first or (start := _sure_moment(first[0])) is None:
             continue
         if [cell.strip().lower() for cell in first[1:2]] == ["ibi"]:
@@ -93,7 +95,7 @@ def _empatica(table: Table, text: Text) -> tuple[Table, Preamble] | None:
             if len(first) == len(AXES):
                 titles = list(AXES)
             found = replace(
-                table, titles=titles, sample=table.sample[2:], blocks=lambda m=m: text.blocks(m + 1)
+                table, titles=titles, sample=table.sample[2:], blocks=partial(text.blocks, m + 1)
             )
             return found, Preamble(rate_hz, start)
     return None

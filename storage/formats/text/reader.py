@@ -9,15 +9,17 @@ from storage.formats import limits
 from storage.formats.model import Content, DiaryRows, FormatError, Progress, ReadOptions
 from storage.formats.text.cells import header_delimiter
 from storage.formats.text.clock import Clock
-from storage.formats.text.diary import MANUAL_ROLES, is_listing, read_diary
+from storage.formats.text.diary import read_diary
 from storage.formats.text.layout import SAMPLE_ROWS, Table, find_table, head_lines
 from storage.formats.text.logs import find_log
 from storage.formats.text.preamble import read_preamble
 from storage.formats.text.recordings import read_recording
+from storage.formats.text.section import is_listing
 from storage.formats.text.source import Text
 from storage.formats.titles import CARDIAC, PICKED, describe, parse_titles
 from storage.quantities import QUANTITIES
 
+_ONLY_IN_DIARIES = {"systolic", "diastolic", "pressure", "weight", "height", "glucose"}
 _SLOWEST_LOG_S = 90  # readings further apart are spot checks, and belong in the diary
 _FENCE = r"\s*(?:(?:```|//).*\n\s*)?"  # as text comes when it is copied from a page
 _JSON_LIST = re.compile(_FENCE + r"\[\s*[{\]]")
@@ -27,11 +29,11 @@ _JSON_OBJECT = re.compile(_FENCE + r'{\s*(\n|"resourceType")')
 def read_text(path: Path, options: ReadOptions, progress: Progress) -> Content:
     text = Text(path, options.encoding, progress)
     content = _read(text, options)
-    if text.guessed and isinstance(content, DiaryRows):
-        if not all(entry.note.isascii() and entry.source.isascii() for entry in content.entries):
-            note = f"Took the text to be in {text.encoding}; if notes look wrong, give --encoding."
-            return replace(content, assumptions=(*content.assumptions, note))
-    return content
+    entries = content.entries if text.guessed and isinstance(content, DiaryRows) else ()
+    if all(entry.note.isascii() and entry.source.isascii() for entry in entries):
+        return content
+    note = f"Took the text to be in {text.encoding}; if notes look wrong, give --encoding."
+    return replace(content, assumptions=(*content.assumptions, note))
 
 
 def _read(text: Text, options: ReadOptions) -> Content:
@@ -58,15 +60,15 @@ def _read(text: Text, options: ReadOptions) -> Content:
 
 def _is_diary(clock: Clock) -> bool:
     roles = {title.role for title in clock.titles}
-    if is_listing(clock.titles):
+    if is_listing(clock.table, clock.titles):
         return True
-    if roles & {*CARDIAC, PICKED} or not roles & {*QUANTITIES, *MANUAL_ROLES}:
+    if roles & {*CARDIAC, PICKED} or not roles & {*QUANTITIES, "pressure"}:
         return False
-    if roles & MANUAL_ROLES - {"temperature", "steps", "pulse"}:  # loggers write these three too
+    if roles & _ONLY_IN_DIARIES:
         return True
     step_s = clock.first_step_s()
     if step_s is None:
-        return bool(clock.written) and "interval" not in roles
+        return bool(clock.written) and clock.number is None
     is_log = bool(roles & {"spo2", "heart_rate", "interval"})
     return step_s > (_SLOWEST_LOG_S if is_log else 1 / limits.SLOWEST_WAVE_HZ)
 

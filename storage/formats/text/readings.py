@@ -140,7 +140,7 @@ def _is_possible(kind: Quantity, value: float) -> bool:
 def _missing_units(
     drafts: Sequence[Draft], option: str | None, notes: list[str]
 ) -> dict[str, Unit]:
-    """A unit for each quantity that has values with none: the option's, or the only possible one."""
+    """A unit for each quantity whose values have none: the option's, or the only possible one."""
     bare: dict[str, list[float]] = {}
     columns = {}
     for written in (written for draft in drafts for written in draft.values if not written.unit):

@@ -9,7 +9,7 @@ import numpy as np
 from storage.formats import limits
 from storage.formats.channels import Signal, assemble, wanted
 from storage.formats.model import Floats, FormatError, IntervalList, OximetryTrend, Waveform
-from storage.formats.oximetry import oximetry
+from storage.formats.oximetry import oximetry, reading_columns
 from storage.formats.text.clock import Clock
 from storage.formats.text.columns import read_columns
 from storage.formats.text.intervals import interval_column, interval_list
@@ -67,16 +67,13 @@ def read_recording(clock: Clock, preamble: Preamble) -> Recording:
 
 def _log_columns(clock: Clock, titles: Sequence[Title], rate_hz: float | None) -> dict[int, str]:
     """The SpO2 and pulse columns, if the rows come too slowly to hold a wave."""
-    found = {
-        titles[n].role: n for n in sorted(range(len(titles)), key=lambda n: (titles[n].chosen, -n))
-    }
-    readings = {found[role]: role for role in ("spo2", "heart_rate") if role in found}
+    readings = reading_columns(titles, range(len(titles)))
     step_s = 1 / rate_hz if rate_hz else clock.first_step_s()
     if step_s is not None:
         return readings if step_s * limits.SLOWEST_WAVE_HZ > 1 else {}
-    if found.keys() & {*CARDIAC, PICKED}:
+    if any(title.role in (*CARDIAC, PICKED) for title in titles):
         return {}
-    if "spo2" in found or clock.number is None:
+    if "spo2" in readings.values() or clock.number is None:
         return readings
     step = typical_step(clock.table.numbers(clock.number))
     is_pulse = all(
@@ -113,13 +110,13 @@ def _log(
     if times_s is None:
         if not rate_hz:
             raise limits.no_rate()
-        times_s = np.arange(len(columns[next(iter(readings))])) / limits.check_rate(rate_hz)
+        times_s = np.arange(len(columns[min(readings)]), dtype=float) / limits.check_rate(rate_hz)
     elif 2 * np.sum(np.diff(times_s) == 0) > len(
         times_s
     ):  # stamps to the minute, as a spreadsheet saves them
         grid = fit_grid(times_s)
         columns = {n: grid.place(values) for n, values in columns.items()}
-        times_s = np.arange(len(columns[next(iter(readings))])) * grid.period
+        times_s = np.arange(len(columns[min(readings)]), dtype=float) * grid.period
     values = {role: columns[n] for n, role in readings.items()}
     return oximetry(times_s - times_s[0], values, None, describe(clock.titles, readings))
 
@@ -140,7 +137,8 @@ def _waveform(
             source = "--rate" if given_hz else "the header"
             used_hz = given_hz or measured_hz
             clock.notes.append(
-                f"The times give {measured_hz:.5g} Hz and {source} {rate_hz:g} Hz: used {used_hz:.5g} Hz."
+                f"The times give {measured_hz:.5g} Hz and {source} {rate_hz:g} Hz: "
+                f"used {used_hz:.5g} Hz."
             )
             rate_hz = used_hz
         rate_hz = rate_hz or measured_hz

@@ -1,5 +1,7 @@
 """Made-up signals, and files shaped as devices and apps write them."""
 
+# ruff: noqa: E501 (a sample's lines are as long as those of the files that it imitates)
+
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -325,6 +327,15 @@ DIARIES = {
         '"Mar 13, 2025","8:05:00 AM","Fasting","5.6","12","","","","",""\n"Mar 12, 2025","1:00:00 PM","After the meal","7.9","","","120/80","80.5","","GMT+01:00"\n',
         {"glucose": 5.6},
     ),
+    "contour": (
+        "#,Date and Time,BGValue[mg/dl],Meal Marker\n1,13.3.2025 08:05,90.08,No mark\n",
+        {"glucose": 5},
+    ),
+    "meter": (
+        "Date;Time;Result;Unit;Temperature warning\n13.03.2025;08:05;5,6;mmol/l;\n",
+        {"glucose": 5.6},
+    ),
+    "german_notebook": ("Datum;RR;Puls\n13.03.2025 08:05;128/82;64\n", PRESSURE),
     "fahrenheit": ("Date,Time,Temperature (°F)\n2025-03-13,08:05,98.6\n", {"temperature": 37}),
     "steps": ('Date,Steps\n2025-03-13 08:05,"12,345"\n2025-03-14 08:05,987\n', {"steps": 12345}),
     "spot_checks": (

@@ -86,6 +86,12 @@ def test_a_bad_row_is_counted_with_its_reason_and_costs_no_other(opened):
     assert sorted(diary.skipped.values()) == [1] * 5
 
 
+def test_an_unquoted_decimal_comma_gives_no_wrong_number(opened):
+    diary = opened("Date,Weight (kg),Note\n2025-03-13,70,5,\n2025-03-14,71,tired, cold\n")
+    assert [entry.values for entry in diary.entries] == [{"weight": 71}]
+    assert "decimal comma" in next(iter(diary.skipped))
+
+
 def test_lost_beats_break_a_list_of_intervals(opened):
     rows = INTERVALS["empatica"].splitlines(keepends=True)
     found = opened("".join(rows[:50] + rows[60:]))

@@ -88,7 +88,8 @@ def test_fhir_bundle_validates_and_carries_the_standard_codes():
     ] == [("8480-6", 126, "mm[Hg]"), ("8462-4", 80, "mm[Hg]")]
     assert {code: each.valueQuantity.code for code, each in coded.items()} == {
         "8867-4": "/min", "2708-6": "%", "59408-5": "%", "9279-1": "/min", "29463-7": "kg",
-        "8302-2": "cm", "39156-5": "kg/m2", "8310-5": "Cel", "2339-0": "mg/dL", "55423-8": "{steps}",
+        "8302-2": "cm", "39156-5": "kg/m2", "8310-5": "Cel",
+        "2339-0": "mg/dL", "55423-8": "{steps}",
     }  # fmt: skip
     assert float(coded["2339-0"].valueQuantity.value) == pytest.approx(17 * 18.016)
     assert coded["39156-5"].valueQuantity.value == 20
@@ -101,7 +102,8 @@ def waveform(rate_hz=100.0, length=1150, channels=CHANNELS):
 
 @pytest.mark.parametrize("kind", ["edf", "bdf"])
 def test_pyedflib_reads_the_same_samples(tmp_path, kind):
-    assert not write_recording(path := tmp_path / f"a.{kind}", waveform(), kind).notes
+    path = tmp_path / f"a.{kind}"
+    assert not write_recording(path, waveform(), kind).notes
     with pyedflib.EdfReader(str(path)) as file:
         assert file.getSignalLabels() == ["red", "ecg"]
         assert (file.getSampleFrequency(0), file.getStartdatetime()) == (100, samples.START)
