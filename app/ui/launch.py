@@ -3,9 +3,14 @@
 import asyncio
 import os
 import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
 
 from kivy.base import EventLoop, ExceptionManager, async_runTouchApp
 from kivy.config import Config
+
+from app.ui import theme
 
 NO_WINDOW = (
     "dicrote: cannot open a window: there is no display, or it has no OpenGL. "
@@ -31,8 +36,18 @@ def _open_window() -> bool:
     if Window is None:
         return False
     Window.set_title("Dicrote")
-    Window.softinput_mode = "below_target"
     return True
+
+
+def _set_icon() -> None:
+    from app.ui.widgets import Icon
+
+    icon = Icon("heart-pulse", theme.LIVE, 64)
+    icon.texture_update()
+    with suppress(OSError), tempfile.TemporaryDirectory() as folder:  # Kivy takes only a file
+        path = str(Path(folder, "icon.png"))
+        icon.texture.save(path, flipped=False)
+        EventLoop.window.set_icon(path)
 
 
 async def _show(demo: bool, profile: str | None, emulator_address: str | None) -> None:
@@ -43,6 +58,7 @@ async def _show(demo: bool, profile: str | None, emulator_address: str | None) -
 
     def begin(*_: object) -> None:
         EventLoop.window.unbind(on_flip=begin)
+        _set_icon()
         tasks.spawn(startup.start(shell, demo, profile))
 
     ExceptionManager.add_handler(Faults())

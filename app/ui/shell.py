@@ -1,6 +1,8 @@
 """The frame around the pages: navigation, the stack of open pages, and whose data they show."""
 
 import asyncio
+from contextlib import suppress
+from functools import partial
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
@@ -14,6 +16,7 @@ from app.ui.page import Page
 from app.ui.starting import LoadingPage
 from app.ui.widgets import Column
 from app.ui.widgets.sheets import clear_overlays, open_sheets
+from storage import StoreError
 
 if TYPE_CHECKING:
     from app.live.hub import Hub
@@ -61,16 +64,15 @@ class Shell(Column):
         async with self._switching:
             self.take_over(LoadingPage("Preparing sample data" if profile.demo else ""))
             await self.release()
-            try:
-                if profile.demo:
-                    await asyncio.to_thread(fill_demo, self.store, profile)
-            finally:  # without its history, on a full disk say, the demo still has a way out
-                self.profile = profile
-                self.choices = Choices(self.store.profiles.settings(profile.id))
-                self.hub = Hub(self.store, profile, self.emulator_address)
-                self.watch = Watch(self)
-                self._stage.add_widget(self.watch, index=len(self._stage.children))
-                self.open_tab(tab)
+            if profile.demo:
+                with suppress(StoreError):  # on a full disk the demo does without its history
+                    await tasks.in_order(partial(fill_demo, self.store, profile))
+            self.profile = profile
+            self.choices = Choices(self.store.profiles.settings(profile.id))
+            self.hub = Hub(self.store, profile, self.emulator_address)
+            self.watch = Watch(self)
+            self._stage.add_widget(self.watch, index=len(self._stage.children))
+            self.open_tab(tab)
             await (self.hub.connect_emulator() if profile.demo else self.hub.reconnect_last())
 
     async def release(self) -> None:

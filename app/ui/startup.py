@@ -1,6 +1,7 @@
 """From the first frame to the first screen. All that is slow to load loads here, in a thread."""
 
 import asyncio
+import gc
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,27 +28,36 @@ async def start(shell: Shell, demo: bool = False, name: str | None = None) -> No
 
         tasks.in_background(lambda: Store.restore_into(backup), lambda _: retry())
 
+    def explain(error: Exception) -> None:
+        damaged = isinstance(error, StoreDamaged)
+        shell.take_over(ProblemPage(str(error), retry, restore if damaged else None))
+
     shell.take_over(LoadingPage())
     try:
         shell.store, profile = await asyncio.to_thread(_open, demo, name)
     except (StoreError, ValueError) as error:
-        damaged = isinstance(error, StoreDamaged)
-        shell.take_over(ProblemPage(str(error), retry, restore if damaged else None))
+        explain(error)
         return
     if profile is None:
         from app.ui.profiles import WelcomePage
 
         shell.take_over(WelcomePage())
-    else:
+        return
+    try:
         await shell.use(profile)
+    except StoreError as error:  # damage that shows only once the data are read
+        await shell.release()
+        shell.store.close()
+        explain(error)
 
 
 async def finish(shell: Shell) -> None:
     """Stop recording and leave the store closed."""
     shell.clear()
     try:
-        await shell.release()
+        await tasks.in_order(lambda: None)  # what was just typed is still saved
         await tasks.cancel_all()
+        await shell.release()
     finally:
         if hasattr(shell, "store"):
             shell.store.close()
@@ -65,6 +75,8 @@ def _open(demo: bool, name: str | None) -> tuple["Store", "Profile | None"]:
         raise
     for module in _NEEDED_BY_EVERY_SCREEN:
         import_module(module)
+    if not gc.get_freeze_count():
+        gc.freeze()  # or each full collection walks all these libraries, and the wave stutters
     return store, profile
 
 

@@ -1,11 +1,12 @@
 """A device's state and lengths of time, in the words of the screens."""
 
 from app.live.session import Session
+from app.results.summary import NO_VALUE
 from app.ui import theme
 from ble import Battery, LinkState
 from ppg import Calibration
 
-DASH = "—"  # stands where there is no value
+DASH = NO_VALUE  # stands where there is no value
 _STATES = {
     LinkState.CONNECTING: ("Connecting", theme.WARNING),
     LinkState.CONNECTED: ("Connected", theme.LIVE),

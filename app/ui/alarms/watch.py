@@ -42,7 +42,7 @@ class Banner(Row):
         self._background = Fill(self, theme.CLEAR)
         self.colour = theme.CLEAR
 
-    def show(self, active: list[Alarm], time_s: float) -> None:
+    def show(self, active: list[Alarm], time_s: float, mute: bool) -> None:
         colour, ink, icon = theme.RAISED, theme.TEXT, "bell-sleep-outline"
         if active:
             look = LOOKS[active[0].priority]
@@ -54,7 +54,8 @@ class Banner(Row):
             self._background.paint(colour)
             self._icon.color = self._words.color = ink
             self._icon.show(icon)
-        self._words.text = "\n".join(alarm.text for alarm in active) or "Alarm sound paused"
+        lines = [alarm.text for alarm in active] or ["Alarm sound paused"]
+        self._words.text = "\n".join(lines + ["No audio device"] * mute)
         left_s = math.ceil(self._alarms.paused_left_s)
         self._verb.text = f"Resume {clock_text(left_s)}" if left_s else "Pause"
         self._bell.show("bell-ring-outline" if left_s else "bell-off-outline")
@@ -85,7 +86,7 @@ class Watch(Column):
         active = alarms.active
         parts: list[Widget] = []
         if active or alarms.paused_left_s:
-            self._banner.show(active, now_s)
+            self._banner.show(active, now_s, self.speaker.missing)
             parts.append(self._banner)
         if error := self._hub.error:
             self._unsaved.label.text = f"The recording is not being saved. {error}"

@@ -31,8 +31,8 @@ from storage import Device
 SCAN_S = 4.0
 MOST_LISTED = 40  # in a crowded place; those with a driver and the nearest come first
 _BARS_DBM = (-85, -72, -60)  # a step of the signal icon at each
-_WHOLE_BODY = ("red", "ir", "ecg", "resp", "acc_x", "acc_y", "acc_z")
-_ECG_RATE_HZ = 250
+WHOLE_BODY = ("red", "ir", "ecg", "resp", "acc_x", "acc_y", "acc_z")
+ECG_RATE_HZ = 250
 
 
 class DevicesPage(Page):
@@ -45,6 +45,8 @@ class DevicesPage(Page):
         self._unavailable: str | None = None
         self._scanning: asyncio.Task[None] | None = None
         self._connected, self._nearby = Section("In use"), Section("Nearby")
+        watch = Button("Open the Monitor", partial(self.shell.open_tab, "Monitor"), "tonal")
+        self._to_monitor = Column(watch, padding=(theme.GAP, theme.TIGHT, theme.GAP, 8))
         self._before = Section("Used before")
         self._tools = Section(
             "Tools",
@@ -98,7 +100,7 @@ class DevicesPage(Page):
                 session: ListRow("", icon="bluetooth-connect", on_tap=partial(self._open, session))
                 for session in self.hub.sessions
             }
-            self._connected.card.replace(*self._rows.values())
+            self._connected.card.replace(*self._rows.values(), self._to_monitor)
             self._list()
         for session, row in self._rows.items():
             row.title.text, row.value.text = name_text(session), battery_text(session.battery)
@@ -168,18 +170,21 @@ class DevicesPage(Page):
         self.in_background(partial(import_module, "device_emulator"), self._list_emulators)
 
     def _list_emulators(self, _: object) -> None:
-        from device_emulator import TITLES, Emulator, ModelSettings
+        from device_emulator import FAMILIES, TITLES, Emulator, ModelSettings
 
-        def row(title: str, what: Emulator | str) -> ListRow:
-            def connect() -> None:
-                sheet.close()
-                tasks.spawn(self.hub.connect_emulator(what))
+        async def play(family: str, settings: ModelSettings | None) -> None:
+            sheet.close()
+            for session in list(self.hub.sessions):
+                if session.emulator_family == family:  # it has one address, so one plays at a time
+                    await self.hub.disconnect(session)
+            await self.hub.connect_emulator(Emulator(families=(family,), settings=settings))
 
-            return ListRow(title, on_tap=connect)
+        def row(title: str, family: str, settings: ModelSettings | None = None) -> ListRow:
+            return ListRow(title, on_tap=lambda: tasks.spawn(play(family, settings)))
 
-        whole_body = Emulator(settings=ModelSettings(channels=_WHOLE_BODY, rate_hz=_ECG_RATE_HZ))
-        rows = [row(title, family) for family, title in TITLES.items()]
-        rows.insert(1, row("Dicrote sensor with ECG, belt and motion", whole_body))
+        whole_body = ModelSettings(channels=WHOLE_BODY, rate_hz=ECG_RATE_HZ)
+        rows = [row(TITLES[family], family) for family in FAMILIES]
+        rows.insert(1, row("Dicrote sensor with ECG, belt and motion", "dicrote", whole_body))
         note = f"Its values are saved under {self.profile.name}, marked as the emulator's."
         sheet = list_sheet(
             "Emulate a device", Column(caption(note), padding=(theme.MARGIN, 4)), *rows

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from app.ui import theme
+from app.ui import tasks, theme
 from app.ui.page import Page
 from app.ui.profiles.form import ProfileForm
 from app.ui.profiles.switching import open_demo, open_profile
@@ -29,7 +29,9 @@ class WelcomePage(Page):
             ),
             Card(Text("About you", theme.HEADING), form, caption("Every field is optional.")),
             Button("Continue", partial(form.save, self._offer)),
-            Button("Skip", lambda: ProfileForm(self.store).save(self._offer), "text"),
+            Button(
+                "Skip", lambda: tasks.in_order(self.store.profiles.current, self._offer), "text"
+            ),
         )
 
     def _offer(self, profile: Profile) -> None:

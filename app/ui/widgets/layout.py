@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from kivy.effects.kinetic import KineticEffect
+from kivy.graphics import ScissorPop, ScissorPush
 from kivy.input import MotionEvent
 from kivy.metrics import dp
 from kivy.properties import ObjectProperty
@@ -145,19 +146,20 @@ class Scroll(ScrollView):
     effect_cls = ObjectProperty(None, allownone=True)  # no bouncing at the ends
 
     def __init__(self, content: Widget) -> None:
-        super().__init__(
-            do_scroll_x=False,
-            always_overscroll=False,
-            bar_width=dp(3),
-            bar_margin=dp(2),
-            bar_color=theme.rgba(theme.MUTED, 0.7),
-            bar_inactive_color=theme.rgba(theme.MUTED, 0.2),
-        )
+        super().__init__(do_scroll_x=False, always_overscroll=False)
+        with self.canvas.before:
+            self._clip = ScissorPush()
+        self._bar = Fill(self, theme.OUTLINE, 2, follow=False)
+        with self.canvas.after:
+            ScissorPop()
         self._depth = 0.0  # how far the content's top lies above the view's
         self._glide, self._glided = KineticEffect(), 0.0
         self._glide.bind(value=self._follow_glide)
         self.bind(scroll_y=self._note_depth, viewport_size=self._keep_depth)
         self.add_widget(content)
+
+    def apply_class_lang_rules(self, *_: object, **__: object) -> None:
+        """Kivy's rules clip with a stencil, which a software renderer pays for in every pixel."""
 
     @property
     def hidden_height(self) -> float:
@@ -215,3 +217,10 @@ class Scroll(ScrollView):
     def update_from_scroll(self, *_: object) -> None:
         super().update_from_scroll()
         self.g_translate.xy = [round(part) for part in self.g_translate.xy]  # keeps text sharp
+        clip = self._clip
+        clip.x, clip.y = map(round, self.to_window(*self.pos))
+        clip.width, clip.height = (max(round(side), 0) for side in self.size)
+        start, length = self.vbar if self.hidden_height else (0, 0)
+        self._bar.place(
+            self.right - dp(6), self.y + start * self.height, dp(4), length * self.height
+        )

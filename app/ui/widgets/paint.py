@@ -3,7 +3,7 @@
 import math
 from functools import cache
 
-from kivy.graphics import BorderImage, Color
+from kivy.graphics import BorderImage, Color, InstructionGroup
 from kivy.graphics.texture import Texture
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
@@ -39,19 +39,25 @@ class Fill:
 
     def __init__(self, widget: Widget, colour: str, radius: float = 0, follow: bool = True) -> None:
         corner = max(round(dp(radius)), 1)
+        self._painted = theme.CLEAR
         with widget.canvas.before:
-            self._colour = Color(*theme.rgba(colour))
-            self._box = BorderImage(
-                texture=disc(corner), border=[corner] * 4, auto_scale="both_lower", size=(0, 0)
-            )
+            self._colour = Color(0, 0, 0, 0)
+            self._layer = InstructionGroup()
+        self._box = BorderImage(
+            texture=disc(corner), border=[corner] * 4, auto_scale="both_lower", size=(0, 0)
+        )
+        self.paint(colour)
         if follow:
             widget.fbind("pos", self._follow)
             widget.fbind("size", self._follow)
             self._follow(widget)
 
     def paint(self, colour: str) -> None:
-        if tuple(self._colour.rgba) != (parts := theme.rgba(colour)):
-            self._colour.rgba = parts
+        if colour != self._painted:
+            self._painted, self._colour.rgba = colour, theme.rgba(colour)
+            self._layer.clear()
+            if self._colour.a:  # a software renderer spends as long on a clear box as on any
+                self._layer.add(self._box)
 
     def place(self, x: float, y: float, width: float, height: float) -> None:
         self._box.pos = round(x), round(y)

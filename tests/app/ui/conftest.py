@@ -1,6 +1,5 @@
 import pytest
 
-from storage import Store
 from tests.app.ui.driver import Driver
 
 
@@ -15,7 +14,6 @@ async def unstarted(tmp_path):
 async def ui(tmp_path):
     """The window on an empty store with one profile, showing the Monitor."""
     async with Driver(tmp_path) as driver:
-        driver.shell.store = store = Store.open()
-        await driver.shell.use(store.profiles.current())
+        await driver.start(name="Me")
         await driver.settle()
         yield driver
