@@ -140,12 +140,13 @@ class Emulator:
 
     async def _stop_devices(self) -> None:
         device, self._device = self._device, None
+        for task in self._tasks:
+            task.cancel()
+        outcomes = await asyncio.gather(*self._tasks, return_exceptions=True)
         self._air.close()
         await asyncio.sleep(0)  # packets that are under way land first
         if device:
             device.emit(Device.EVENT_FLUSH)  # ends the connections that are still open
-        for task in self._tasks:
-            task.cancel()
-        for outcome in await asyncio.gather(*self._tasks, return_exceptions=True):
+        for outcome in outcomes:
             if isinstance(outcome, Exception):
                 raise outcome

@@ -8,7 +8,7 @@ from device_emulator.ecg_wave import Floats
 
 _POINTS = 1024
 _RESTING_PERIOD_S = 60 / 72  # at which the times in the settings hold
-_CREST_WIDTHS = 2.6  # a Gaussian rises from its visible foot over so many standard deviations
+_CREST_WIDTHS = 3.8  # from the foot to the peak, in standard deviations of the systolic wave
 
 
 def pulse_wave(
@@ -25,7 +25,7 @@ def _cycle(period_s: float, crest_s: float, reflection: float, lag_s: float) -> 
     pace = min((period_s / _RESTING_PERIOD_S) ** 0.6, 1.2)
     beats = np.arange(-1, 5)[:, None]  # the next beat's foot, this beat, and earlier beats' tails
     times_s = (np.arange(_POINTS) / _POINTS + beats) * period_s / pace
-    width_s = crest_s / _CREST_WIDTHS * 0.85  # the shoulder delays the peak by the rest
+    width_s = crest_s / _CREST_WIDTHS
 
     def wave(centre_s: float, spread_s: float) -> Floats:
         return np.exp(-0.5 * ((times_s - centre_s) / spread_s) ** 2)

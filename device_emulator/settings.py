@@ -104,7 +104,7 @@ class ModelSettings:
     spo2_a: float = _setting(110, "SPO2_A", Number(101, 140), "A in SpO2 = A - B R")
     spo2_b: float = _setting(25, "SPO2_B", Number(10, 60), "B in SpO2 = A - B R")
     perfusion_pct: float = _setting(2, "PERFUSION", Number(0, 20, "%"), "infrared AC over DC")
-    crest_ms: float = _setting(160, "CREST", Number(80, 300, "ms"), "rise time of the pulse")
+    crest_ms: float = _setting(200, "CREST", Number(100, 350, "ms"), "rise time at rest, roughly")
     reflection_pct: float = _setting(
         45, "REFLECTION", Number(0, 80, "%"), "size of the diastolic wave"
     )
