@@ -56,10 +56,16 @@ async def _show(demo: bool, profile: str | None, emulator_address: str | None) -
     from app.ui.shell import Shell
     from app.ui.starting import LoadingPage
 
+    async def load() -> None:
+        await startup.start(shell, demo, profile)
+        from app.ui.statistics import warm_up
+
+        await asyncio.to_thread(warm_up)
+
     def begin(*_: object) -> None:
         EventLoop.window.unbind(on_flip=begin)
         _set_icon()
-        tasks.spawn(startup.start(shell, demo, profile))
+        tasks.spawn(load())
 
     ExceptionManager.add_handler(Faults())
     shell = Shell(emulator_address)

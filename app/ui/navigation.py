@@ -44,6 +44,8 @@ class _Item(Tappable):
 class Navigation(Column):
     """Along the foot of a phone, down the side of a wide window."""
 
+    size_hint: tuple[float | None, float | None]
+
     def __init__(self, on_pick: Callable[[str], object]) -> None:
         self._items = {name: _Item(name, partial(on_pick, name)) for name in TABS}
         super().__init__(*self._items.values(), gap=0, fill=True)

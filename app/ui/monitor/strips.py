@@ -2,7 +2,6 @@
 
 from itertools import groupby
 
-import numpy as np
 from kivy.clock import Clock
 from kivy.metrics import dp
 
@@ -65,9 +64,9 @@ class Strip(Column):
         self.waves = [trace.view(seconds, stage) for trace in self._traces]
         first = self.waves[0]
         self._marks = [] if first.points is None else points.marks(first.points, self._points)
-        runs = [] if first.reconstructed is None else true_runs(first.reconstructed)
-        edges_s = first.start_s + np.reshape(runs, (-1, 2)) / first.rate_hz
-        self._spans = [Span(start_s, end_s, theme.VIOLET) for start_s, end_s in edges_s]
+        if first.reconstructed is not None:
+            edges_s = first.start_s + true_runs(first.reconstructed) / first.rate_hz
+            self._spans = [Span(start_s, end_s, theme.VIOLET) for start_s, end_s in edges_s]
 
     def draw(self, end_s: float, trusted: bool) -> None:
         width = 2.0 if self.kind in ("pulse", "belt") else 1.4

@@ -60,7 +60,8 @@ class ProfilesPage(Page):
     def _ask_to_delete(self, profile: Profile) -> None:
         confirm(
             f"Delete {profile.name}?",
-            "Their diary, recordings, alarms and settings are erased. This cannot be undone.",
+            "Their diary, recordings, alarms and settings are erased. This cannot be undone. "
+            "Backups, also those in the data folder, still hold them.",
             "Delete everything",
             lambda: tasks.spawn(self._delete(profile)),
         )

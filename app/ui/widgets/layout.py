@@ -39,6 +39,10 @@ def _replace(holder: Layout, children: Sequence[Widget]) -> None:
 class Column(BoxLayout):
     """Children from top to bottom. With `fill` it takes the height on offer and shares it out."""
 
+    height: float
+    size_hint_x: float | None
+    padding: Padding
+
     def __init__(
         self, *children: Widget, gap: float = theme.GAP, padding: Padding = 0, fill: bool = False
     ) -> None:
@@ -143,6 +147,7 @@ class Grid(Layout):
 class Scroll(ScrollView):
     """Scrolls up and down. Its content feels a touch at once, where Kivy's own view delays it."""
 
+    scroll_y: float
     effect_cls = ObjectProperty(None, allownone=True)  # no bouncing at the ends
 
     def __init__(self, content: Widget) -> None:

@@ -54,7 +54,8 @@ class Text(Label):
             size_hint=(None if fit else 1, None),
             height=0,
         )
-        self.width = 0 if fit else self.width
+        if fit:
+            self.width = 0
         self.text = text
 
     def texture_update(self, *_: object) -> None:

@@ -159,7 +159,7 @@ class Driver:
         deadline = time.monotonic() + timeout_s
         while not (result := condition()):
             assert time.monotonic() < deadline, f"Waited in vain. On screen: {self.texts()}"
-            await asyncio.sleep(0.03)
+            await asyncio.sleep(0.05)
             await self.frames(1)
         await self.frames()
         return result
