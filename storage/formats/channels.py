@@ -30,7 +30,7 @@ class Signal:
 def wanted(titles: Sequence[Title]) -> list[int]:
     """The columns whose samples `assemble` needs."""
     named = any(title.role in (*CARDIAC, PICKED) for title in titles)
-    roles = (*SIGNALS, PICKED, *(() if named else (None, "heart_rate", "spo2")))
+    roles = (*SIGNALS, PICKED, *(() if named else (None, "heart_rate", "spo2", "perfusion")))
     return [n for n, title in enumerate(titles) if title.role in roles or n in _axes(titles)]
 
 
@@ -73,7 +73,9 @@ def _roles(titles: Sequence[Title], signals: dict[int, Signal], notes: list[str]
         notes.append(f"Took '{shown(titles, n)}' for {_KINDS[roles[n]]}, by its shape.")
     roles = {n: role for n, role in roles.items() if role in SIGNALS}
     if not set(roles.values()) & set(CARDIAC):
-        roles |= _by_shape(titles, {n: s for n, s in signals.items() if n not in roles}, notes)
+        roles = (
+            _by_shape(titles, {n: s for n, s in signals.items() if n not in roles}, notes) | roles
+        )
     chosen = [roles[n] for n in roles if titles[n].chosen and roles[n] in OPTICAL]
     partners = {"red", "ir"} - set(chosen) if {"red", "ir"} & set(chosen) else set()
     plain = {roles[n] for n in roles if not titles[n].derived}
@@ -110,7 +112,7 @@ def _by_shape(
 
 
 def _is_reading(title: Title, signal: Signal) -> bool:
-    """Whether a column named like a heart rate is one: a reading holds still between beats."""
+    """Whether a column named like a reading is one: a reading holds still between beats."""
     if title.role is None:
         return False
     present = signal.values[np.isfinite(signal.values)]

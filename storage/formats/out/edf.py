@@ -52,7 +52,24 @@ def write_edf(path: Path, waveform: Waveform, bits: int, progress: Progress) -> 
         data_record_duration=record_s,
         annotations=marks,
     ).write(path)
+    samples = sum(size * len(s.channels) for s, size in zip(waveform.streams, sizes, strict=True))
+    _round_onsets(path, len(signals), records, samples * bits // 8)
     return notes
+
+
+def _round_onsets(path: Path, signals: int, records: int, sample_bytes: int) -> None:
+    """edfio may stamp a record +1.5673439999999998, for which strict readers refuse the file."""
+    header_bytes = 256 * (signals + 2)
+    record_bytes = (path.stat().st_size - header_bytes) // records
+    with path.open("r+b") as file:
+        for at in range(header_bytes + sample_bytes, path.stat().st_size, record_bytes):
+            file.seek(at)
+            stamped = file.read(record_bytes - sample_bytes)
+            onset, mark, rest = stamped.partition(b"\x14")
+            rounded = f"{float(onset):+.6f}".rstrip("0").rstrip(".").encode()
+            if len(rounded) < len(onset):
+                file.seek(at)
+                file.write((rounded + mark + rest).ljust(len(stamped), b"\0"))
 
 
 def _record(waveform: Waveform) -> tuple[float, list[int]]:

@@ -82,6 +82,7 @@ def find_table(text: Text) -> Table:
     if delimiter == SPACES and header is not None:
         titles = _spaced_titles(lines[header], titles, width)
     header_width = len(titles) or width
+    titles = titles or _inline_titles(sample)
     titles += [""] * (width - len(titles))
     limits.check_columns(len(titles))
     return Table(
@@ -161,6 +162,14 @@ def _header_by_shape(rows: list[list[str]], filled: list[int]) -> tuple[int | No
     return header, first
 
 
+def _inline_titles(sample: list[list[str]]) -> list[str]:
+    """In rows such as `Red,5012,IR,6230`, each label is the title of the cell after it."""
+    if len(sample) < 2:
+        return []
+    same = zip(sample[len(sample) // 2], sample[-1], strict=False)
+    return ["", *(a.strip(" :=") if a == b and not is_value(a) else "" for a, b in same)][:-1]
+
+
 def _with_units(titles: list[str], below: list[list[str]]) -> list[str]:
     """Titles with the units that a row beneath them gives."""
     titles = [title.strip().strip("'") for title in titles]
@@ -174,7 +183,8 @@ def _with_units(titles: list[str], below: list[list[str]]) -> list[str]:
 def _spaced_titles(line: str, titles: list[str], width: int) -> list[str]:
     """Titles over columns of spaces, where a title may hold a space itself."""
     bare = line.lstrip("#% ").strip()
-    for parts in (titles, re.split(r"\s+(?![(\[])", bare), re.split(r"\s{2,}|\s*[,;\t]\s*", bare)):
+    edges = (r"\s+(?![(\[])", r"(?<=[)\]])\s+", r"\s{2,}|\s*[,;\t]\s*")
+    for parts in (titles, *(re.split(edge, bare) for edge in edges)):
         if len(parts) == width:
             return parts
     return []

@@ -16,6 +16,7 @@ _STAMP = re.compile(rf"\s*(?:\[({_CLOCK})\]:?|({_CLOCK})(?: ?-?>|:? (?=[A-Za-z>]
 _NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?(?![\d.]|:\d|x)")
 _LABEL = re.compile(r"([^\W\d][\w ]{0,40}?(?:\(\w+\))?)\"?\s*[:=\[(]?\s*$")
 _LABELLED = re.compile(r"[^\W\d]\w{0,40}\"? ?[:=\[]\s*-?\d+(?![\d:])")
+_LETTERED = re.compile(r"^([A-Z])(?=\d+\s*$)")  # S512, as the PulseSensor library prints
 _LONGEST_LINE = 1000  # a serial line is short; a longer one is noise
 _TIME = "time stamp"
 
@@ -25,7 +26,10 @@ def find_log(text: Text) -> Table | None:
     lines = [line for line in text.head.split("\n") if len(line) < _LONGEST_LINE]
     numbered = [line for line in lines if re.search(r"\d", line)]
     probe = numbered[:: max(1, len(numbered) // 200)]
-    if sum(bool(_STAMP.match(x) or _LABELLED.search(x)) for x in probe) <= len(probe) / 2:
+    if (
+        sum(bool(_STAMP.match(x) or _LABELLED.search(x) or _LETTERED.match(x)) for x in probe)
+        <= len(probe) / 2
+    ):
         return None
     fields = [_fields(line) for line in numbered[:5000]]
     counts = Counter(label for found in fields for label in found if label != _TIME)
@@ -65,6 +69,7 @@ def _fields(line: str) -> dict[str, str]:
         return {}
     if stamp := _STAMP.match(line):
         found[_TIME], line = stamp[1] or stamp[2], line[stamp.end() :]
+    line = _LETTERED.sub(r"\1=", line.strip())
     numbers = list(_NUMBER.finditer(line))
     end = 0
     for place, number in enumerate(numbers):

@@ -46,7 +46,8 @@ def read_recording(clock: Clock, preamble: Preamble) -> Recording:
         if not (rate_hz or clock.columns):
             raise limits.no_rate()
         numeric = [n for n in wanted(titles) if titles[n].role or len(table.numbers(n))]
-        if not numeric:
+        is_slow = not rate_hz and (clock.first_step_s() or 0) * limits.SLOWEST_WAVE_HZ > 1
+        if not numeric or (is_slow and not any(title.role in SIGNALS for title in titles)):
             raise FormatError(
                 "no column is known as a signal or a reading: name them with --channel ROLE=COLUMN",
                 "channel",
@@ -144,12 +145,6 @@ def _waveform(
         rate_hz = rate_hz or measured_hz
     if not rate_hz:
         raise limits.no_rate()
-    if rate_hz < limits.SLOWEST_WAVE_HZ and not any(title.role in SIGNALS for title in titles):
-        raise FormatError(
-            f"rows come at {rate_hz:.3g} Hz, too slowly for a wave, and no column is known as a "
-            "reading: name them with --channel ROLE=COLUMN",
-            "channel",
-        )
     return assemble(titles, {n: Signal(values, rate_hz) for n, values in columns.items()}, None)
 
 

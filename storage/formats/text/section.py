@@ -8,7 +8,7 @@ from datetime import UTC
 from storage.formats import vocabulary
 from storage.formats.model import Column, ReadOptions
 from storage.formats.out.diary import unguard
-from storage.formats.text.dates import Stamp, parse_stamp, parse_zone, stamp_of_number
+from storage.formats.text.dates import Day, Stamp, parse_stamp, parse_zone, stamp_of_number
 from storage.formats.text.layout import Table
 from storage.formats.text.numbers import is_absent, to_number
 from storage.formats.text.readings import PRESSURE, Draft, Written
@@ -57,6 +57,7 @@ class Section:
         self._is_listing = is_listing(table, titles)
         self.when, self._is_counted = _time_columns(table, titles)
         in_utc = any(re.search(r"\b(utc|gmt)\b", fold(titles[n].text)) for n in self.when)
+        self._heading: Day | None = None  # Garmin writes a day once, above its times
         self._zone = UTC if in_utc else None
         self._in_kilograms = any(app <= {title.name for title in titles} for app in _KILOGRAM_APPS)
         order = sorted(range(len(titles)), key=lambda n: (not titles[n].chosen, titles[n].derived))
@@ -87,6 +88,10 @@ class Section:
         )
         if stamp and stamp.clock_s is None and clock:
             stamp = replace(stamp, clock_s=clock.clock_s)
+        if stamp and stamp.day:
+            self._heading = stamp.day if stamp.clock_s is None else None
+        elif stamp and self._heading:
+            stamp = replace(stamp, day=self._heading)
         return stamp if stamp and stamp.day else None
 
     def has_split_number(self, row: list[str]) -> bool:

@@ -199,6 +199,13 @@ WAVEFORMS = {
         100,
         {"ppg": _IR},
     ),
+    "inline_labels": (
+        lines("Red:,{:g},IR:,{:g}", _RED, _IR),
+        {"rate_hz": 100},
+        100,
+        {"red": _RED, "ir": _IR},
+    ),
+    "pulse_sensor": (lines("S{:g}", _IR) + "B72\nQ830\n", {"rate_hz": 100}, 100, {"ppg": _IR}),
     "teleplot": (
         lines(">red:{:g}\n>ir:{:g}", _RED, _IR),
         {"rate_hz": 100},
@@ -336,6 +343,10 @@ DIARIES = {
         {"glucose": 5.6},
     ),
     "german_notebook": ("Datum;RR;Puls\n13.03.2025 08:05;128/82;64\n", PRESSURE),
+    "garmin": (
+        'Time,Weight,Change,BMI\n" Mar 13, 2025",\n8:05 AM,80.5 kg,0.1 kg,24\n',
+        {"weight": 80.5},
+    ),
     "fahrenheit": ("Date,Time,Temperature (°F)\n2025-03-13,08:05,98.6\n", {"temperature": 37}),
     "steps": ('Date,Steps\n2025-03-13 08:05,"12,345"\n2025-03-14 08:05,987\n', {"steps": 12345}),
     "spot_checks": (

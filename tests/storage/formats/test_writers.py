@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from dataclasses import replace
 from datetime import date, datetime, timedelta, timezone
 
 import numpy as np
@@ -109,6 +110,17 @@ def test_pyedflib_reads_the_same_samples(tmp_path, kind):
         assert (file.getSampleFrequency(0), file.getStartdatetime()) == (100, samples.START)
         for n, values in enumerate(CHANNELS.values()):
             np.testing.assert_allclose(file.readSignal(n), values[:1150], rtol=0, atol=1e-9)
+
+
+@given(st.integers(1, 1200), st.sampled_from([25, 54.747, 100, 125, 1000]), st.integers(0, 999))
+def test_pyedflib_accepts_any_length_rate_and_start(tmp_path, length, rate_hz, start_ms):
+    original = waveform(rate_hz, length)
+    original = replace(original, start=original.start + timedelta(milliseconds=start_ms))
+    write_recording(tmp_path / "a.edf", original, "edf")
+    with pyedflib.EdfReader(str(tmp_path / "a.edf")) as file:
+        assert file.getSampleFrequency(0) == pytest.approx(rate_hz, rel=1e-5)
+        assert file.getNSamples()[0] == length or rate_hz == 54.747
+        np.testing.assert_array_equal(file.readSignal(0)[:length], CHANNELS["red"][:length])
 
 
 def test_wfdb_reads_the_same_samples(tmp_path):
