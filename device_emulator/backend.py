@@ -6,6 +6,7 @@ It is as strict as BlueZ: one scan at a time, and no connecting during one.
 import asyncio
 import uuid
 from collections.abc import Awaitable, Callable, Coroutine
+from contextlib import suppress
 from typing import Any, ClassVar, TypeVar, cast
 
 from bleak.args import SizedBuffer
@@ -54,13 +55,19 @@ class Central:
         )
 
 
-async def _call(operation: Coroutine[Any, Any, T], ended: asyncio.Future[None] | None = None) -> T:
-    """Run a Bumble operation to its end even if we are cancelled, and raise as bleak does."""
+async def _call(operation: Coroutine[Any, Any, T], ended: asyncio.Future[None]) -> T:
+    """Run a Bumble operation, even if we are cancelled, until `ended`; and raise as bleak does."""
     task = asyncio.create_task(operation)
-    task.add_done_callback(lambda done: done.cancelled() or done.exception())
-    watched: list[asyncio.Future[Any]] = [task, ended] if ended else [task]
-    await asyncio.wait(watched, return_when=asyncio.FIRST_COMPLETED)
-    if task.cancel() or task.cancelled():  # Bumble cancels what is in flight at a disconnection
+
+    def abandon(_: object = None) -> None:
+        if task.cancel():  # again and again: on Python 3.11 Bumble's `wait_for` can swallow it
+            task.get_loop().call_soon(abandon)
+
+    ended.add_done_callback(abandon)
+    task.add_done_callback(lambda _: ended.remove_done_callback(abandon))
+    task.add_done_callback(lambda _: task.cancelled() or task.exception())  # nobody may be waiting
+    await asyncio.wait([task])
+    if task.cancelled():  # Bumble, too, cancels what is in flight at a disconnection
         raise BleakError("disconnected")
     try:
         return task.result()
@@ -76,10 +83,14 @@ async def _command(device: Device, operation: Callable[[], Coroutine[Any, Any, T
         raise BleakError("the emulator has stopped")
     gone: asyncio.Future[None] = asyncio.get_running_loop().create_future()
     device.on(Device.EVENT_FLUSH, gone.cancel)
-    try:
-        return await _call(operation(), gone)
-    finally:
-        device.remove_listener(Device.EVENT_FLUSH, gone.cancel)
+
+    async def watched() -> T:
+        try:
+            return await operation()
+        finally:
+            device.remove_listener(Device.EVENT_FLUSH, gone.cancel)
+
+    return await _call(watched(), gone)
 
 
 def _long(short: UUID) -> str:
@@ -169,7 +180,8 @@ class _Client(BaseBleakClient):
         if self._connecting:  # a cancelled attempt may still succeed
             await asyncio.gather(asyncio.shield(self._connecting), return_exceptions=True)
         if self.is_connected:
-            await _call(self._live.disconnect(), self._ended)
+            with suppress(BleakError):  # its success is the very end that cuts it short
+                await _call(self._live.disconnect(), self._ended)
 
     async def pair(self, *_: object, **__: object) -> None:
         await _call(self._live.pair(), self._ended)
