@@ -2,6 +2,7 @@
 
 import argparse
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -14,11 +15,11 @@ LIVE_S = 120
 
 
 def detection(records: list[Record]) -> None:
-    def mean_ms(name: str) -> float:
-        runs = (partial(DETECTORS[name], record.lead, record.rate_hz) for record in records)
-        return 1000 * float(np.mean([best_time_s(run, 1 if name == "XQRS" else 5) for run in runs]))
-
-    times_ms = {name: mean_ms(name) for name in DETECTORS}
+    """The detectors take turns on each record, so that a busy machine slows all alike."""
+    times_ms = dict.fromkeys(DETECTORS, 0.0)
+    for record, (name, detect) in product(records, DETECTORS.items()):
+        run = partial(detect, record.lead, record.rate_hz)
+        times_ms[name] += 1000 * best_time_s(run, 1 if name == "XQRS" else 5) / len(records)
     print_table(
         ["R detector", "ms for 30 min at 360 Hz", "Times the default's"],
         ([name, f"{ms:.0f}", f"{ms / times_ms['default']:.2f}"] for name, ms in times_ms.items()),

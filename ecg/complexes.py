@@ -93,6 +93,11 @@ def usual_size(sizes: Floats, times_s: Floats) -> Floats:
     block = (times_s / _BLOCK_S).astype(np.intp)
     tops = np.full(block.max(initial=0) + 1, TINY)
     np.maximum.at(tops, block, sizes)
-    tops = ndimage.grey_closing(tops, (_BEAT_BLOCKS,))
-    tops = np.maximum(tops, _PAUSE_SHARE * ndimage.grey_closing(tops, (_PAUSE_BLOCKS,)))
+    tops = _closing(tops, _BEAT_BLOCKS)
+    tops = np.maximum(tops, _PAUSE_SHARE * _closing(tops, _PAUSE_BLOCKS))
     return running_median(tops, _LEVEL_BLOCKS)[block]
+
+
+def _closing(values: Floats, count: int) -> Floats:
+    """Fill each dip shorter than `count`; `grey_closing` takes three times as long."""
+    return ndimage.minimum_filter1d(ndimage.maximum_filter1d(values, count), count)

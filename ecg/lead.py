@@ -7,14 +7,15 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
-from dsp.arrays import Bools, Floats, true_runs
+from dsp.arrays import Bools, Floats, Ints, true_runs
 from dsp.filters import MAINS_HZ, bridge_gaps
 
 LOWEST_RATE_HZ = 100.0  # below it a narrow QRS falls between samples
 HIGHEST_RATE_HZ = 16_000.0
 MONITOR_BAND_HZ = (0.5, 40.0)
 _NOTCH_QUALITY = 10.0  # wide enough for a cheap sensor's clock
-_PIECE_S = 600.0  # bounds the working memory, whatever the recording's length
+_PIECE_S = 1000.0  # bounds the working memory, whatever the recording's length
+_SCAN_SAMPLES = 100_000
 _MARGIN_S = 30.0  # more than any step looks around a beat, so the joins do not show
 _LONGEST_BRIDGE_S = 1.0  # a longer gap would pull down the levels measured around it
 _SHORTEST_PIECE_S = 0.3  # one QRS and the baseline around it
@@ -60,9 +61,23 @@ def checked_lead(lead: Floats, rate_hz: float) -> Floats:
     return one_channel(lead, "an ECG lead")
 
 
+def gaps_in(values: Floats) -> Ints:
+    """Each run of missing samples as a row of (first, after the last).
+
+    Found in blocks, as masks over a whole day would take a third of its memory again.
+    """
+    runs = [np.zeros((0, 2), np.intp)]
+    for first in range(0, len(values), _SCAN_SAMPLES):
+        present = np.isfinite(values[first : first + _SCAN_SAMPLES])
+        if not present.all():
+            runs.append(first + true_runs(~present))
+    edges, counts = np.unique(np.vstack(runs), return_counts=True)
+    return np.asarray(edges[counts == 1]).reshape(-1, 2)  # one seen twice only joins two blocks
+
+
 def pieces(lead: Floats, rate_hz: float) -> Iterator[Piece]:
     """Overlapping pieces whose own parts cover the lead, but for its long gaps."""
-    gaps = true_runs(~np.isfinite(lead))
+    gaps = gaps_in(lead)
     at_an_end = (gaps[:, 0] == 0) | (gaps[:, 1] == len(lead))
     cuts = gaps[at_an_end | (gaps[:, 1] - gaps[:, 0] > _LONGEST_BRIDGE_S * rate_hz)]
     length, margin = round(_PIECE_S * rate_hz), round(_MARGIN_S * rate_hz)

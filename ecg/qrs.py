@@ -5,9 +5,9 @@ relative to the beats around it, so the lead's unit and polarity do not matter.
 """
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
-from dsp.arrays import Floats, Ints
+from dsp.arrays import Bools, Floats, Ints
 from ecg.complexes import REFRACTORY_S, STEP_SHARE, Complexes, usual_size
 from ecg.rows import likeness, products, running_median, steps, unit_rows
 
@@ -22,7 +22,8 @@ _OVER_FLOOR = 1.8  # the peaks of plain noise reach about this far above its flo
 _ALIKE = 0.75  # the correlation with other beats that speaks neither for nor against
 _MOST_UNLIKE = 0.4
 _NOISY_CONTRAST = 4.0  # beat over floor; in a cleaner lead an odd shape is an ectopic beat
-_HOPELESS, _LIKELY = -1.0, 0.3  # evidence that no rhythm can rescue, and that sets the rhythm
+_LIKELY = 0.3  # the evidence of the beats that set the rhythm
+_CERTAIN = 100.0  # more than any cost
 _WEAKER = 0.8  # of a close neighbour's sharpness; such a burst may be its P or T wave
 
 _RHYTHM_BEATS = 11
@@ -58,11 +59,21 @@ def find_beats(lead: Complexes) -> Ints:
         alike - _ALIKE, -_MOST_UNLIKE * np.minimum(1, _NOISY_CONTRAST * noise)
     )
     electrode_pop = (steps(rows) > STEP_SHARE) & (energy > _POP_SHARE * level)
-    keep = (evidence > _HOPELESS) & ~electrode_pop
-    at, times_s, evidence = at[keep], times_s[keep], evidence[keep]
-    rhythm_cost = _RHYTHM_COST * np.clip(_RHYTHM_CONTRAST * noise[keep], _LEAST_RHYTHM_SHARE, 1)
-    costs = _link_costs(times_s, evidence, sharpness[keep], rhythm_cost)
-    return np.asarray(at[_best_series(evidence, costs, rhythm_cost)])
+    rhythm_cost = _RHYTHM_COST * np.clip(_RHYTHM_CONTRAST * noise, _LEAST_RHYTHM_SHARE, 1)
+    keep = (evidence > -rhythm_cost) & ~electrode_pop  # filling a hole saves no more than that
+    chosen = _choose(times_s[keep], evidence[keep], sharpness[keep], rhythm_cost[keep])
+    return np.asarray(at[keep][chosen])
+
+
+def _choose(times_s: Floats, evidence: Floats, sharpness: Floats, rhythm_cost: Floats) -> Bools:
+    """Which candidates are beats. The search runs only where that is in doubt."""
+    costs = _link_costs(times_s, evidence, sharpness, rhythm_cost)
+    apart = np.diff(times_s, prepend=-np.inf, append=np.inf) >= _T_WAVE_S
+    sure = (evidence > 2 * rhythm_cost) & apart[1:] & apart[:-1]
+    near = np.flatnonzero(ndimage.binary_dilation(~sure))
+    gains = np.where(sure, _CERTAIN, evidence)
+    sure[near[_best_series(gains[near], costs[near], rhythm_cost[near])]] = True
+    return np.asarray(sure)
 
 
 def _candidates(lead: Complexes) -> tuple[Ints, Floats, Floats]:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dsp.arrays import Bools, Floats, true_runs
+from dsp.arrays import Bools, Floats
+from ecg.lead import gaps_in
 from ecg.rows import running_median
 
 WINDOW_S = 8.0  # as on bedside monitors: four beats even at 30 a minute
@@ -15,7 +16,7 @@ _MISSED = 1.5  # usual intervals: nearer two than one
 
 def beat_intervals(r_s: Floats, good: Bools, lead: Floats, rate_hz: float) -> Floats:
     """Seconds between consecutive beats; NaN if either is not good or a gap lies between."""
-    gaps_s = true_runs(~np.isfinite(lead))[:, 0] / rate_hz
+    gaps_s = gaps_in(lead)[:, 0] / rate_hz
     unbroken = np.diff(np.searchsorted(gaps_s, r_s)) == 0
     return np.where(unbroken & good[1:] & good[:-1], np.diff(r_s), np.nan)
 

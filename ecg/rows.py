@@ -61,10 +61,11 @@ def likeness(shapes: Floats, models: Ints) -> Floats:
     rows = np.arange(len(shapes))
     before = np.searchsorted(models, rows, side="left")
     after = np.searchsorted(models, rows, side="right")
-    padded = np.vstack([shapes[models], np.zeros((_NEIGHBOURS, shapes.shape[1]))])
+    single = shapes.astype(np.float32)  # precise enough, and half the memory to go through
+    padded = np.vstack([single[models], np.zeros((_NEIGHBOURS, shapes.shape[1]), np.float32)])
     apart = np.arange(_NEIGHBOURS)
     nearest = np.hstack([before[:, None] - 1 - apart, after[:, None] + apart])
-    return np.sort(np.einsum("ij,ikj->ik", shapes, padded[nearest]), axis=1)[:, ::-1]
+    return np.sort(np.einsum("ij,ikj->ik", single, padded[nearest]), axis=1)[:, ::-1].astype(float)
 
 
 def neighbour_distances(rows: Floats) -> Floats:

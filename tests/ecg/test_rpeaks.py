@@ -3,6 +3,7 @@ import pytest
 
 import ecg
 from ecg import Reason
+from ecg.lead import gaps_in
 from tests.ecg.recordings import nearest
 from tests.ecg.synthetic import beat, draw, hard_rhythms, sinus
 
@@ -87,8 +88,14 @@ def test_a_gap_has_no_beat_or_interval_and_later_times_stay_right(gap_s):
 
 
 def test_no_beat_is_lost_or_doubled_where_pieces_join():
-    r_s = np.arange(0.75, 1249, 0.75)  # one falls exactly on each join
-    assert_beats(ecg.detect_r_peaks(draw(r_s, [beat()], 1250, 125), 125), r_s)
+    r_s = np.arange(1, 1312) * 0.8  # one falls exactly on the join
+    assert_beats(ecg.detect_r_peaks(draw(r_s, [beat()], 1050, 125), 125), r_s)
+
+
+def test_gaps_are_whole_however_long():
+    lead = np.zeros(400_000)
+    lead[:5] = lead[90_000:310_000] = lead[-1] = np.nan
+    assert gaps_in(lead).tolist() == [[0, 5], [90_000, 310_000], [399_999, 400_000]]
 
 
 def leads_with_no_heart():
