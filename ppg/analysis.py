@@ -124,7 +124,11 @@ def _reported(beats: BeatTable, table: TrendTable) -> BeatTable:
     if len(rated) < WINDOW_S:  # a clip too short to be sure of a rate
         nearby |= medians(np.nan_to_num(beats.likeness, nan=1.0)[None]) > NOISE_LIKENESS
     keep = clear | (nearby & ~np.isin(table.cause.take(second, mode="clip"), EMPTY))
-    return select(replace(beats, good=beats.good & clear, sound=beats.sound & clear), keep)
+    interval_s = np.where(np.roll(keep, 1), beats.interval_s, np.nan)
+    beats = replace(
+        beats, interval_s=interval_s, good=beats.good & clear, sound=beats.sound & clear
+    )
+    return select(beats, keep)
 
 
 def _table(survey: Survey, channels: Mapping[str, Floats], rate_hz: float) -> TrendTable:

@@ -21,7 +21,7 @@ RATE_RANGE_HZ = (15.0, 20_000.0)  # four samples to a beat at 220 a minute; past
 CLEARER = 1.15  # a channel must be this much clearer to displace a preferred one
 # Tops narrower than troughs are a weak sign of being upright, unless very marked: a sensor with a
 # strong high-pass gives spikes that fall faster than they rise.
-TOP_WEIGHT = 0.4
+TOP_WEIGHT = 0.6
 RAW_LIGHT_SKEW = 0.25  # the benefit of the doubt that raw light has of falling in systole
 
 

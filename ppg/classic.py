@@ -53,7 +53,7 @@ def _tops(wave: Floats, period: Floats) -> Ints:
     tops = np.unique(np.concatenate(found))
     # A window's edge can cut a beat so that a lesser wave of it comes out on top.
     reach = (period[tops] / 2).astype(np.intp)
-    return tops[highest(wave, tops - reach, tops + reach) == tops]
+    return np.asarray(tops[highest(wave, tops - reach, tops + reach) == tops])
 
 
 def _dicrotic(wave: Floats, peaks: Ints, ends: Ints, rate_hz: float) -> tuple[Floats, Floats]:

@@ -97,7 +97,7 @@ def _usual_strength(steepest: Ints, strength: Floats, trace: Trace) -> Floats:
     unseen = trace.missing | trace.stepped
     if unseen.any():  # a beat may be hidden there, so its diastolic wave must not set the standard
         spikes[unseen] = ndimage.maximum_filter1d(spikes, 2 * reach)[unseen]
-    return ndimage.grey_closing(spikes, reach, mode="mirror")[steepest]
+    return ndimage.grey_closing(spikes, (reach,), mode="mirror")[steepest]
 
 
 def _echoes(rises: _Rises, beats: Ints, times_s: Floats) -> Bools:
@@ -140,4 +140,4 @@ def _missed(times_s: Floats, share: Floats, beats: Ints) -> Ints:
     first = np.searchsorted(times_s, beat_s[holes] + clear_s)
     last = np.searchsorted(times_s, beat_s[holes + 1] - clear_s)
     shares = gather(share, first, last, 0.0)
-    return (first + shares.argmax(axis=1))[shares.max(axis=1) > FAINT_SHARE]
+    return np.asarray((first + shares.argmax(axis=1))[shares.max(axis=1) > FAINT_SHARE])

@@ -46,7 +46,8 @@ class Noise:
         )
         white, hiss, hum = self._powers(starts, stops)
         floor = np.maximum(ABOVE_WHITE**2 * white, ABOVE_HISS**2 * hiss + ABOVE_HUM**2 * hum)
-        return (height**2 * (stops - starts) > floor) & (height > ABOVE_QUANTA * self._quantum)
+        loud: Bools = height**2 * (stops - starts) > floor
+        return loud & np.greater(height, ABOVE_QUANTA * self._quantum)
 
     def is_all(self, starts: Ints, stops: Ints) -> Bools:
         """Whether each stretch is flat, or noise and hum alone, as an empty sensor gives."""

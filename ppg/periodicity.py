@@ -15,7 +15,7 @@ def frames_of(values: Floats, rate_hz: float) -> Floats:
     """The signal cut into rows of `FRAME_S`, each less its mean; one row if it is shorter."""
     count = max(1, round(len(values) / (FRAME_S * rate_hz)))
     rows = values[: len(values) // count * count].reshape(count, -1)
-    return rows - rows.mean(axis=1, keepdims=True)
+    return np.asarray(rows - rows.mean(axis=1, keepdims=True))
 
 
 def periodicity(frames: Floats, rate_hz: float) -> tuple[Floats, Floats]:

@@ -12,6 +12,7 @@ from ppg.rows import counts, divide, gather, medians, sums, totals
 from ppg.waves import Waves
 
 WINDOW_S = 10.0
+SHORTEST_WINDOW_S = 1.8  # in less, two bumps of noise are too often alike
 LEAST_COUNTED_S = 1.4  # one interval of a slow pulse, or several of a quick one
 LEAST_COVERED = (0.6, 0.85)  # share of the signal to count, in a steady and in an uneven rhythm
 STALE_S = 2.0  # with no beat for this long, a rate leaves the screen within three seconds
@@ -20,7 +21,7 @@ STEADY = 0.08  # median deviation of the intervals, as a share of their median
 UNEVEN_WEIGHT = 0.3  # an uneven rhythm is a mild doubt, since hearts can be irregular
 # Movement rises as fast as it falls and a pulse rises faster, so a sharp wave is allowed more
 # doubt. That is what lets a noisy or irregular pulse through.
-SHARPNESS = (1.15, 1.45)  # steepest rise over steepest fall: of noise, and of a plain pulse
+SHARPNESS = (1.15, 1.45)  # of noise, and of a plain pulse
 ALLOWED_DOUBT = (0.07, 0.18)  # at those two; band-limited noise scores 0.14 and more
 COLOURLESS = 0.15  # ratio R this near 1 changes all light alike, as movement does
 FASTEST_BPM = 232.0  # 220 and its scatter
@@ -54,7 +55,8 @@ def heart_rates(beats: BeatTable, lead: Waves, windows: Windows, absent: Ints) -
     odd &= (steady & (3 * odd.sum(axis=1) <= count))[:, None]
     rate_bpm = 60 * divide(count - odd.sum(axis=1), np.nansum(intervals * ~odd, axis=1))
     counted_s, signal_s = np.nansum(intervals, axis=1), _signal_s(lead, windows)
-    shown = counted_s > np.minimum(LEAST_COUNTED_S, (windows.end_s - windows.start_s) / 4)
+    length_s = windows.end_s - windows.start_s
+    shown = (length_s > SHORTEST_WINDOW_S) & (counted_s > np.minimum(LEAST_COUNTED_S, length_s / 4))
     # The window's two ends hold parts of intervals, about one in all.
     shown &= counted_s + usual_s > np.where(steady, *LEAST_COVERED) * signal_s
     sharpness = medians(gather(beats.sharpness, first, last))
@@ -98,7 +100,9 @@ def _signal_s(lead: Waves, windows: Windows) -> Floats:
     seen = stops - starts - counts(lead.trace.missing, starts, stops)
     seen[lead.noise.is_all(starts, stops)] = 0
     so_far = totals(seen.astype(np.float64)) / lead.rate_hz
-    start, end = np.interp((windows.start_s, windows.end_s), edges / lead.rate_hz, so_far)
+    start, end = (
+        np.interp(at_s, edges / lead.rate_hz, so_far) for at_s in (windows.start_s, windows.end_s)
+    )
     return np.asarray(np.maximum(end - start, 1.0))
 
 
@@ -109,7 +113,9 @@ def _recent(beats: BeatTable, windows: Windows, usual_s: Floats, absent: Ints) -
     since_s = windows.time_s - np.maximum(beat_s[after - 1], 0)
     until_s = np.minimum(beat_s[after], windows.end_s) - windows.time_s
     limit_s = np.where(absent > 0, STALE_S, np.maximum(STALE_S, 1.3 * usual_s))
-    return (np.maximum(since_s, until_s) <= limit_s) & (absent != REASONS.index(Reason.NO_SIGNAL))
+    return np.asarray(
+        (np.maximum(since_s, until_s) <= limit_s) & (absent != REASONS.index(Reason.NO_SIGNAL))
+    )
 
 
 def _emptied(beats: BeatTable, lead: Waves, windows: Windows, usual_s: Floats) -> Bools:
@@ -154,4 +160,7 @@ def reasons(beats: BeatTable, lead: Waves, windows: Windows, absent: Ints) -> In
         [REASONS.index(each) for each in causes],
         REASONS.index(Reason.NO_PULSE),
     )
-    return np.where(absent > 0, absent, cause)
+    now = _around(lead, windows, 1.0)[1] - 1
+    level = lead.trace.level
+    saturated = lead.trace.clipped[now] & (level[now] >= level.max())
+    return np.select([saturated, absent > 0], [REASONS.index(Reason.CLIPPED), absent], cause)

@@ -36,7 +36,7 @@ def gather(values: Floats, starts: Ints, stops: Ints, fill: float = np.nan) -> F
 def highest(values: Floats, starts: Ints, stops: Ints) -> Ints:
     """Where each stretch is highest; its start if it is empty."""
     starts = np.minimum(np.maximum(starts, 0), len(values) - 1)
-    return starts + gather(values, starts, stops, -np.inf).argmax(axis=1)
+    return np.asarray(starts + gather(values, starts, stops, -np.inf).argmax(axis=1))
 
 
 def refined(values: Floats, tops: Ints) -> Floats:
@@ -44,7 +44,7 @@ def refined(values: Floats, tops: Ints) -> Floats:
     before, top, after = (values.take(tops + step, mode="clip") for step in (-1, 0, 1))
     bend = 2 * top - before - after
     shift = (after - before) / np.where(bend > 0, 2 * bend, np.inf)
-    return np.clip(tops + shift.clip(-0.5, 0.5), 0, len(values) - 1)
+    return np.asarray(np.clip(tops + shift.clip(-0.5, 0.5), 0, len(values) - 1))
 
 
 def value_at(values: Floats, positions: Floats) -> Floats:

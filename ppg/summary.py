@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dsp.arrays import Floats
+from dsp.arrays import Bools, Floats
 from dsp.spans import Span, spans_of
 from ppg.beats import BeatTable
 from ppg.rate import REASONS
@@ -21,24 +21,27 @@ def summarize(table: TrendTable, beats: BeatTable) -> TrendTable:
     def median(column: Floats) -> Floats:
         return medians(column[None])
 
-    clear = table.clear.any(keepdims=True)
+    def ever(column: Bools) -> Bools:
+        return np.array([column.any()])
+
+    clear = ever(table.clear)
     indices = beats.indices[beats.good]
     usual = np.isfinite(indices).sum(axis=0) >= LEAST_SHARE * len(indices)
-    cause = np.bincount(table.cause).argmax(keepdims=True)
+    cause = np.array([np.bincount(table.cause).argmax()])
     return TrendTable(
         time_s=median(table.time_s),
         heart_rate_bpm=median(table.heart_rate_bpm),
         cause=cause,
         clear=clear,
         excellent=clear & (2 * table.excellent.sum() >= table.clear.sum()),
-        oximeter=table.oximeter.any(keepdims=True),
+        oximeter=ever(table.oximeter),
         clipped=2 * table.clipped.sum(keepdims=True) > len(table.clipped),
-        lit=table.lit.any(keepdims=True),
+        lit=ever(table.lit),
         ratio_r=median(table.ratio_r),
         perfusion_pct=median(table.perfusion_pct),
         indices=np.where(usual, np.column_stack([median(column) for column in indices.T]), np.nan),
         breathing_rate_per_min=median(table.breathing_rate_per_min),
-        breathing_due=table.breathing_due.any(keepdims=True),
+        breathing_due=ever(table.breathing_due),
     )
 
 
@@ -63,7 +66,7 @@ def rejected_spans(table: TrendTable, duration_s: float) -> list[Span]:
 
 def average_beat(wave: Floats, rate_hz: float, beats: BeatTable) -> View | None:
     """The median of the good beats, lined up at their onsets, with the median of each point."""
-    good = np.flatnonzero(beats.good[:-1])
+    good = np.flatnonzero(beats.good[:-1] & np.isfinite(beats.interval_s[1:]))
     if not len(good):
         return None
     good = good[:: 1 + len(good) // MOST_AVERAGED]

@@ -21,7 +21,7 @@ methods = pytest.mark.parametrize("method", ppg.METHODS)
 )
 def test_the_values_set_in_the_model_are_shown(method, bpm, breaths, spo2_pct):
     model = ModelSettings(heart_rate_bpm=bpm, breathing_rate_per_min=breaths, spo2_pct=spo2_pct)
-    channels = synthesize(model, 45)
+    channels = synthesize(model, 40 + 240 / breaths)
     readings = from_file(channels, 100, method=method)
     if breaths in (10, 45):
         readings += live({name: channels[name] for name in ("red", "ir")}, 100, method=method)[-3:]
@@ -117,6 +117,15 @@ def test_a_calibration_is_applied_and_marked():
     )
     assert (calibrated.spo2_pct, plain.spo2_pct) == pytest.approx((87, 90), abs=0.2)
     assert calibrated.spo2_calibrated and not plain.spo2_calibrated
+
+
+def test_a_pulse_that_comes_and_goes_keeps_its_intervals_honest():
+    time_s = np.arange(12_000) / 100
+    wave = pulse(72, 120) * (time_s % 12 < 4.5 + time_s / 40)
+    analysis = ppg.analyze({"ppg": wave + 0.01 * np.random.default_rng(0).normal(size=12_000)}, 100)
+    clean = np.isfinite(analysis.intervals_s)
+    assert clean.sum() > 30 and analysis.average_beat is not None
+    assert np.diff(analysis.beats.systolic_s)[clean] == pytest.approx(60 / 72, abs=0.1)
 
 
 def test_the_clearest_channel_is_used():

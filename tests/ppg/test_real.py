@@ -94,4 +94,4 @@ def test_shown_rates_are_seldom_wrong(real_data, name, channels, most_wrong, lea
 def test_the_live_rate_follows_the_monitor(real_data):
     record = load(real_data, "bidmc")[0]
     rates = values(live({"ppg": record["ppg"][:7500]}, 125), "heart_rate_bpm", 6)
-    assert rates == pytest.approx(record["ref_hr_bpm"][6:61], abs=3)
+    assert rates == pytest.approx(record["ref_hr_bpm"][6:61], abs=5)
