@@ -1,7 +1,7 @@
 """QRS clusters against the MIT-BIH labels, and the speed of a day's rhythm beside peers."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -43,7 +43,7 @@ def labelled_records(data: Path, lead: int = 0) -> Iterator[tuple[str, Floats, F
 
 
 def separation(data: Path, lead: int) -> Iterator[list[object]]:
-    """Over the beats that our detector finds. A user is taken to label a cluster by its majority."""
+    """Over the beats that our detector finds. A labelled cluster gets its majority's class."""
     totals, ventricular = np.zeros((3, 2), int), 0
     for name, values, true_s, classes in labelled_records(data, lead):
         r_s = ecg.detect_r_peaks(values, RATE_HZ)
@@ -92,11 +92,14 @@ def scaling(data: Path) -> Iterator[list[object]]:
         lead = np.tile(values, len(starts_s))[: round((times_s[-1] + 1) * RATE_HZ)]
         lead += np.random.default_rng(0).normal(0, 0.02, len(lead))
         features = shape_features(beat_waves(lead, RATE_HZ, times_s))
-        works = [partial(cluster_beats, lead, RATE_HZ, times_s), partial(cluster, features)]
+        works: list[Callable[[], object]] = [
+            partial(cluster_beats, lead, RATE_HZ, times_s),
+            partial(cluster, features),
+        ]
         if count <= PLAIN_MOST_BEATS:
             works.append(partial(plain_dbscan, features))
         costs = [f"{best_time_s(w, 2):.2f} s, {peak_memory_mb(w):.0f} MB" for w in works]
-        yield [count, *costs, "not run"][:4]
+        yield [count, *[*costs, "not run"][:3]]
 
 
 def days(data: Path) -> Iterator[list[object]]:

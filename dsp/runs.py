@@ -83,7 +83,7 @@ def _capacity(runs_ms: Floats, direction: int) -> Floats:
     anchors = (change > 0) & (change <= _LARGEST_ANCHOR_CHANGE * before)
     sums = ((anchor + after - before - earlier) / 4).sum(axis=1, where=anchors)
     counts = anchors.sum(axis=1)
-    return np.divide(sums, counts, out=np.full(len(counts), np.nan), where=counts > 0)
+    return np.asarray(sums / np.where(counts, counts, np.nan))
 
 
 def _summary(table: Floats, total: int) -> Runs:

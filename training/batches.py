@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from dsp.arrays import Floats
 from ecg.surgery.frames import FRAME, RATE_HZ, Framer, Frames
 
+Singles = NDArray[np.float32]  # the sources are large, and this halves the work on them
 SIZE = 12
 LENGTH = 280 * FRAME  # nine seconds
 _TIMES_S = (np.arange(LENGTH) / RATE_HZ).astype(np.float32)
@@ -22,7 +24,7 @@ class Batch:
     beating: Floats  # 1, falling to 0 where the line is flat
 
 
-def draw(random: Generator, ecg: Floats, noises: Floats, snrs_db: Floats) -> Batch:
+def draw(random: Generator, ecg: Singles, noises: Singles, snrs_db: Singles) -> Batch:
     def some(share: float) -> Floats:
         return (random.random((SIZE, 1)) < share).astype(np.float32)
 

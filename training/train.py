@@ -15,7 +15,7 @@ from training import batches, sources
 from training.models import MODELS
 
 SEED = 8
-STEPS: dict[Design, int] = {"conv-lstm": 28_000, "lstm": 28_000}
+STEPS: dict[Design, int] = {"conv-lstm": 28_000, "lstm": 10_000}
 SYNTHETIC_SHARE = 0.1  # of the steps, which come first
 LEARNING_RATE = 3e-3
 REFERENCE = Path(__file__).parents[1] / "tests" / "ecg" / "surgery" / "pytorch"
@@ -39,7 +39,7 @@ def losses(model: nn.Module, batch: batches.Batch) -> tuple[Tensor, Tensor]:
 
 def _slope_power(samples: Tensor) -> Tensor:
     slopes = samples - samples.roll(FRAME // 2, 1)
-    power = slopes.square().unflatten(1, (-1, FRAME)).mean(2)
+    power = slopes.square().reshape(len(slopes), -1, FRAME).mean(2)
     padded = nn.functional.pad(power, (_TRUST_FRAMES - 1 - LOOK_AHEAD, LOOK_AHEAD))
     return padded.unfold(1, _TRUST_FRAMES, 1).sum(2)
 
@@ -68,7 +68,7 @@ def train(design: Design, records: list[Path], steps: int) -> tuple[nn.Module, b
         errors, doubt = losses(model, batch)
         adam.zero_grad()
         # The logarithm keeps hopeless examples from drowning out those that can be learned.
-        ((errors + 0.1).log().mean() + 0.5 * doubt).backward()
+        torch.autograd.backward((errors + 0.1).log().mean() + 0.5 * doubt)
         nn.utils.clip_grad_norm_(model.parameters(), 1.0, foreach=True)
         adam.step()
         schedule.step()

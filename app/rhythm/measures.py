@@ -49,7 +49,7 @@ class Figures:
 
 
 def figures_of(report: DayReport) -> Figures:
-    parts = {None: report.runs, **dict(zip(BIN_NAMES, report.bins, strict=True))}
+    parts = dict(zip((None, *BIN_NAMES), (report.runs, *report.bins), strict=True))
     values = {
         each.key: getattr(parts[each.bin] if each.from_runs else report.variability, each.name)
         for each in (*WHOLE, *BY_BIN)

@@ -50,4 +50,4 @@ class Groups:
 def forward_fill(values: Floats, before: float) -> Floats:
     """Each missing value replaced by the last one known."""
     known = np.where(np.isfinite(values), np.arange(1, len(values) + 1), 0)
-    return np.concatenate([[before], values])[np.maximum.accumulate(known)]
+    return np.asarray(np.concatenate([[before], values])[np.maximum.accumulate(known)])
