@@ -24,7 +24,7 @@ class BeatTable(Beats):
     interval_s: Floats  # since the beat before
     credible: Bools  # clear enough to be counted
     sound: Bools  # like its neighbours and undamaged; good, but that its end may be unseen
-    sharpness: Floats
+    sharpness: Floats  # the steepest rise over the steepest fall
     visible: Bools  # its diastolic wave
     indices: Floats  # columns as in `shape.INDEX_NAMES`
     perfusion_pct: Floats
@@ -72,7 +72,7 @@ def measure_beats(lead: Waves, lights: Mapping[str, Waves], height_m: float | No
         interval_s=interval_s,
         credible=credible,
         sound=sound,
-        sharpness=quality.sharpness(slopes, stretches.levels(lead.band)),
+        sharpness=divide(slopes.max(axis=1), -slopes.min(axis=1)),
         visible=shape.shows_diastolic_wave(lead.shaped, marks),
         indices=np.where(good[:, None], indices, np.nan),
         perfusion_pct=np.where(credible, 100 * perfusion, np.nan),

@@ -14,7 +14,6 @@ COMPARED = np.linspace(-0.3, 0.6, 32)  # of the usual interval, around the steep
 SLOPE_LAG = 3  # of those steps: a slope over a tenth of a beat is little hurt by noise
 NEIGHBOURS = 11
 LONE_BEAT_S = 1.0  # stands in for the interval where there is only one beat
-SPIKE_WEIGHT = 0.7  # movement is less often symmetrical in height than in slope
 
 GOOD_LIKENESS = 0.9  # fit for indices
 CREDIBLE_LIKENESS = 0.7  # fit to be counted
@@ -66,16 +65,6 @@ def likeness(slopes: Floats) -> Floats:
     weights = np.arange(NEIGHBOURS) != NEIGHBOURS // 2
     others = ndimage.convolve1d(slopes, weights.astype(np.float64), axis=0, mode="constant")
     return correlation(slopes * (others != 0), others * (slopes != 0))
-
-
-def sharpness(slopes: Floats, levels: Floats) -> Floats:
-    """How unlike a symmetrical wave each beat is: 1 for a sine, 1.5 and more for most pulses.
-
-    It is the steepest rise over the steepest fall. A sensor with a strong high-pass evens those
-    out but leaves a spike, so the top over the trough counts too.
-    """
-    steeper, taller = (divide(rows.max(axis=1), -rows.min(axis=1)) for rows in (slopes, levels))
-    return np.maximum(steeper, SPIKE_WEIGHT * taller)
 
 
 def damaged(trace: Trace, starts: Floats, stops: Floats) -> Bools:

@@ -211,6 +211,12 @@ def test_a_sensor_with_a_strong_high_pass_is_not_turned_over(run):
     assert_rate(run({"ppg": spikes}, 100), 60)
 
 
+@both_ways
+def test_a_saturated_sensor_says_so(run):
+    wave = np.where(TIME_S[:1200] < 8, light(pulse(72, 12))["ir"], 2**18 - 1)
+    assert run({"ir": wave}, 100)[-1].reason == ppg.Reason.CLIPPED
+
+
 def test_feet_that_rounding_makes_level_are_not_clipping():
     coarse = np.rint(100 * pulse(45, 20, noise=0, diastolic=0))
     smooth = np.interp(np.arange(6000) / 3, np.arange(2000), coarse)
