@@ -1,7 +1,10 @@
 """Virtual Bluetooth controllers that hear one another, on Bumble's local link."""
 
+import asyncio
 import logging
 import secrets
+from contextlib import suppress
+from typing import Any
 
 from bumble import hci, ll
 from bumble.controller import Controller
@@ -14,6 +17,21 @@ from bumble.transport.common import AsyncPipeSink, TransportSink
 logging.getLogger("bumble").setLevel(logging.CRITICAL)
 
 _ACL_BYTES = 1024  # a whole notification in one packet; Bumble's 27 make it ten times slower
+
+
+def abandon(task: asyncio.Task[Any]) -> None:
+    """Cancel until it works: Bumble waits with `wait_for`, which on Python 3.11 can swallow it."""
+    if task.cancel():
+        task.get_loop().call_soon(abandon, task)
+
+
+class LenientHost(Host):
+    def on_command_processed(
+        self, event: hci.HCI_Command_Complete_Event[Any] | hci.HCI_Command_Status_Event
+    ) -> None:
+        """Bumble's own raises when the answer to a cancelled command arrives."""
+        with suppress(asyncio.InvalidStateError):
+            super().on_command_processed(event)
 
 
 class VirtualController(Controller):
@@ -48,7 +66,7 @@ class Air:
     def host(self) -> Host:
         """A host in this process, on a controller of its own."""
         controller = VirtualController("local", link=self._link)
-        return Host(controller, AsyncPipeSink(controller))
+        return LenientHost(controller, AsyncPipeSink(controller))
 
     def attach(self, sink: TransportSink) -> Controller:
         """A controller for a host at the other end of a transport."""

@@ -23,6 +23,7 @@ from bumble.core import UUID, AdvertisingData, BaseBumbleError
 from bumble.device import Advertisement, Connection, Device, Peer
 
 from ble.adapter import NOT_HEARD_DBM, Backend
+from device_emulator.air import abandon
 from device_emulator.scene import MTU_LIMITS, Faults
 
 T = TypeVar("T")
@@ -59,12 +60,11 @@ async def _call(operation: Coroutine[Any, Any, T], ended: asyncio.Future[None]) 
     """Run a Bumble operation, even if we are cancelled, until `ended`; and raise as bleak does."""
     task = asyncio.create_task(operation)
 
-    def abandon(_: object = None) -> None:
-        if task.cancel():  # again and again: on Python 3.11 Bumble's `wait_for` can swallow it
-            task.get_loop().call_soon(abandon)
+    def end(_: object) -> None:
+        abandon(task)
 
-    ended.add_done_callback(abandon)
-    task.add_done_callback(lambda _: ended.remove_done_callback(abandon))
+    ended.add_done_callback(end)
+    task.add_done_callback(lambda _: ended.remove_done_callback(end))
     task.add_done_callback(lambda _: task.cancelled() or task.exception())  # nobody may be waiting
     await asyncio.wait([task])
     if task.cancelled():  # Bumble, too, cancels what is in flight at a disconnection

@@ -11,7 +11,7 @@ from bumble.device import Device
 from bumble.host import Host
 
 from ble import Advert, BluetoothUnavailable, Radio
-from device_emulator.air import Air, central_on
+from device_emulator.air import Air, LenientHost, abandon, central_on
 from device_emulator.backend import Central
 from device_emulator.families import FAMILIES, PLAYERS
 from device_emulator.peripheral import Peripheral, address_of
@@ -131,7 +131,7 @@ class Emulator:
             return self._air.host()
         transport = await open_checked(self._transport)
         exits.push_async_callback(transport.close)
-        return Host(transport.source, transport.sink)
+        return LenientHost(transport.source, transport.sink)
 
     async def _central_device(self) -> Device:
         if self._device is None:
@@ -140,13 +140,12 @@ class Emulator:
 
     async def _stop_devices(self) -> None:
         device, self._device = self._device, None
-        for task in self._tasks:
-            task.cancel()
-        outcomes = await asyncio.gather(*self._tasks, return_exceptions=True)
         self._air.close()
         await asyncio.sleep(0)  # packets that are under way land first
         if device:
             device.emit(Device.EVENT_FLUSH)  # ends the connections that are still open
-        for outcome in outcomes:
+        for task in self._tasks:
+            abandon(task)
+        for outcome in await asyncio.gather(*self._tasks, return_exceptions=True):
             if isinstance(outcome, Exception):
                 raise outcome

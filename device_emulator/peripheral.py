@@ -14,6 +14,7 @@ from bumble.gatt import Characteristic
 from bumble.host import Host
 from bumble.pairing import PairingConfig, PairingDelegate
 
+from device_emulator.air import abandon
 from device_emulator.gatt_table import add_services, advertisement
 from device_emulator.mischief import Mischief
 from device_emulator.player import Packet, Player
@@ -28,13 +29,6 @@ _KEPT_WRITES = 1000
 def address_of(family: str) -> str:
     """A static address that is the same in every run, since settings are kept by address."""
     return "F0:D1:" + zlib.crc32(family.encode()).to_bytes(4).hex(":").upper()
-
-
-def _heed_cancellation() -> None:
-    """Bumble waits with `wait_for`, which on Python 3.11 can swallow a cancellation."""
-    task = asyncio.current_task()
-    if task and task.cancelling():
-        raise asyncio.CancelledError
 
 
 class _Refusing(PairingDelegate):
@@ -102,7 +96,6 @@ class Peripheral:
                     advertising_interval_min=ADVERTISING_MS,
                     advertising_interval_max=ADVERTISING_MS,
                 )
-                _heed_cancellation()
                 while self._serving is None:
                     self._wake.clear()
                     await self._wake.wait()
@@ -112,7 +105,7 @@ class Peripheral:
                 self._serving = None
         finally:
             if self._serving:
-                self._serving.cancel()
+                abandon(self._serving)
 
     def _connected(self, connection: Connection) -> None:
         self.connections += 1
@@ -121,7 +114,7 @@ class Peripheral:
         self.player.connected(connection.peer_address != self._last_host, connection.att_mtu)
         self._last_host = connection.peer_address
         serving = self._serving = asyncio.create_task(self._serve(connection))
-        connection.on(connection.EVENT_DISCONNECTION, lambda _: serving.cancel())
+        connection.on(connection.EVENT_DISCONNECTION, lambda _: abandon(serving))
         connection.on(
             connection.EVENT_CONNECTION_ATT_MTU_UPDATE,
             lambda: self.player.connected(False, connection.att_mtu),
@@ -166,7 +159,6 @@ class Peripheral:
             if characteristic.properties & Characteristic.Properties.INDICATE:
                 with suppress(TimeoutError):
                     await server.indicate_subscriber(connection, characteristic, data)
-                _heed_cancellation()
             else:
                 await server.notify_subscriber(connection, characteristic, data)
                 await asyncio.sleep(0)  # or a burst would hold up the whole process

@@ -7,12 +7,11 @@ from contextlib import asynccontextmanager
 
 from bumble.core import BaseBumbleError
 from bumble.device import Device
-from bumble.host import Host
 from bumble.transport import open_transport
 from bumble.transport.common import PacketParser, StreamPacketSink, Transport
 
 from ble import BluetoothUnavailable, Radio
-from device_emulator.air import Air, central_on
+from device_emulator.air import Air, LenientHost, central_on
 from device_emulator.backend import Central
 from device_emulator.scene import Faults
 
@@ -119,7 +118,7 @@ async def remote_radio(address: str = DEFAULT_ADDRESS) -> AsyncIterator[Radio]:
         try:
             async with asyncio.timeout(_ANSWER_S):
                 transport = await open_transport(f"tcp-client:{host}:{port}")
-                current = transport, await central_on(Host(transport.source, transport.sink))
+                current = transport, await central_on(LenientHost(transport.source, transport.sink))
         except (OSError, BaseBumbleError) as error:
             if transport:
                 await transport.close()

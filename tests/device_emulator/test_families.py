@@ -157,3 +157,16 @@ async def test_no_erase_or_reset_is_ever_sent():
     assert {data[0] for uuid, data in meter.writes if uuid == glucose.RECORDS} == {1}
     assert len(meter.player.memory) == 3
     assert {data[1] for _, data in ring.writes} <= set(viatom.Command) == {0x14, 0x17, 0x1B}
+
+
+async def test_closing_at_any_moment_is_quiet():
+    errors = []
+    asyncio.get_running_loop().set_exception_handler(lambda _, context: errors.append(context))
+    for steps in range(0, 24, 2):
+        async with Emulator(["sig_weight"]) as emulator:
+            async with emulator.radio.link(emulator.adverts[0], QUICK) as link:
+                await link.connected()
+                emulator.devices["sig_weight"].disconnect()  # both ends hang up at once
+            for _ in range(steps):
+                await asyncio.sleep(0)
+    assert errors == []
