@@ -10,14 +10,26 @@ import traceback
 from itertools import cycle
 from pathlib import Path
 
+import numpy as np
+
 from tests.app.ui.driver import Driver
 
 # isort: split
-from app.ui.navigation import TABS
+from app.ui.rhythm import RhythmPage
 from bench.common import print_table
-from tests.app.ui.monkey import Monkey
+from storage import Intervals, NewRecording
+from tests.app.ui.monkey import WAYS, Monkey
 
-STEPS_PER_VISIT = 40
+STEPS_PER_VISIT = 20
+
+
+def add_intervals(ui: Driver) -> int:
+    """The demo has no recording that the rhythm page could open."""
+    intervals_s = np.random.default_rng(len(ui.store.recordings.all(ui.profile.id))).normal(
+        0.8, 0.02, 3000
+    )
+    new = NewRecording(None, "monkey", intervals=Intervals(intervals_s.cumsum(), intervals_s))
+    return ui.store.recordings.add(ui.profile.id, new).id
 
 
 async def roam(folder: Path, minutes: float, seed: int) -> int:
@@ -28,11 +40,17 @@ async def roam(folder: Path, minutes: float, seed: int) -> int:
     async with Driver(folder) as ui:
         await ui.start(demo=True)
         monkey, end_s = Monkey(ui, seed), time.monotonic() + 60 * minutes
-        for tab in cycle(TABS):
+        for way in cycle([None, *WAYS]):
             if time.monotonic() > end_s:
                 break
             try:
-                await monkey.roam(STEPS_PER_VISIT, tab)
+                if ui.shell.watch and not ui.hub.sessions:
+                    await ui.hub.connect_emulator()
+                if way:
+                    await monkey.roam(STEPS_PER_VISIT, *way)
+                elif ui.shell.watch:
+                    await ui.open(RhythmPage(add_intervals(ui)))
+                    await monkey.roam(STEPS_PER_VISIT)
             except Exception as fault:
                 place = traceback.extract_tb(fault.__traceback__)[-1]
                 if faults.setdefault((place.filename, place.lineno), fault) is fault:

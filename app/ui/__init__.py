@@ -12,6 +12,7 @@ _KIVY_ENVIRONMENT = {
     "KIVY_NO_CONFIG": "1",
     "KIVY_NO_FILELOG": "1",
     "KIVY_LOG_MODE": "PYTHON",
+    "KIVY_WINDOW": "sdl2",
     "KIVY_AUDIO": "sdl2",
     "KIVY_IMAGE": "sdl2",
     "KCFG_GRAPHICS_WIDTH": str(PHONE_SIZE[0]),
@@ -24,7 +25,9 @@ _KIVY_ENVIRONMENT = {
 }
 for _name, _value in _KIVY_ENVIRONMENT.items():
     os.environ.setdefault(_name, _value)
-logging.getLogger("kivy").addHandler(logging.NullHandler())  # it reports each unused provider
+_kivy_log = logging.getLogger("kivy")  # it calls each provider that it does without an error
+_kivy_log.addHandler(logging.NullHandler())
+_kivy_log.propagate = False
 
 
 def run(demo: bool, profile: str | None, emulator_address: str | None) -> int:

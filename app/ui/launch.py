@@ -27,9 +27,8 @@ def launch(demo: bool, profile: str | None, emulator_address: str | None) -> int
 
 
 def _open_window() -> bool:
-    displays = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
-    if sys.platform == "linux" and not any(map(os.environ.get, displays)):
-        return False  # SDL would fall back on a window that nobody can see
+    if sys.platform == "linux":  # or SDL falls back on a window that nobody can see
+        os.environ.setdefault("SDL_VIDEODRIVER", "x11,wayland,kmsdrm")
     Config.remove_option("input", "%(name)s")  # on Linux it reads a touchpad as a touch screen
     from kivy.core.window import Window
 

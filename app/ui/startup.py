@@ -1,7 +1,6 @@
 """From the first frame to the first screen. All that is slow to load loads here, in a thread."""
 
 import asyncio
-import gc
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -75,8 +74,6 @@ def _open(demo: bool, name: str | None) -> tuple["Store", "Profile | None"]:
         raise
     for module in _NEEDED_BY_EVERY_SCREEN:
         import_module(module)
-    if not gc.get_freeze_count():
-        gc.freeze()  # or each full collection walks all these libraries, and the wave stutters
     return store, profile
 
 

@@ -51,6 +51,12 @@ def line_text(calibration: Calibration) -> str:
     return line if calibration.calibrated else f"Uncalibrated: {line}"
 
 
+def battery_note(battery: Battery | None) -> str:
+    """Named, so that beside a device it cannot be taken for SpO2."""
+    charge = battery_text(battery)
+    return charge and f"Battery {charge}"
+
+
 def battery_text(battery: Battery | None) -> str:
     if battery and battery.percent is not None:
         return f"{battery.percent} %"

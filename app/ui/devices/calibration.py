@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from app.analysis.trends import UNCALIBRATED
 from app.live.calibrator import Calibrator
 from app.live.session import Session
 from app.ui import tasks, theme
@@ -31,6 +32,11 @@ from ppg.calibration import FEWEST_PAIRS, NARROWEST_SPAN_PCT, CalibrationFit
 from storage.formats import FormatError
 
 MOST_LISTED = 20  # a file may bring thousands of pairs
+
+
+def _can_be_reference(session: Session) -> bool:
+    spo2 = session.values().get("spo2")
+    return spo2 is not None and spo2.mark != UNCALIBRATED
 
 
 class CalibrationPage(Page):
@@ -68,7 +74,7 @@ class CalibrationPage(Page):
         self._ratio.text = DASH if ratio_r is None else f"{ratio_r:.3f}"
         reason = spo2.reason if spo2 and ratio_r is None else None
         self._ratio_note.text = reason or f"Ratio R of {self._session.name}"
-        others = [s for s in self.hub.sessions if s is not self._session and "spo2" in s.values()]
+        others = [s for s in self.hub.sessions if s is not self._session and _can_be_reference(s)]
         if others != self._others:
             self._others = others
             choose = partial(pick_file, "Pairs of R and SpO2", self._add_file)

@@ -25,7 +25,7 @@ from app.ui.widgets import (
     confirm,
     list_sheet,
 )
-from app.ui.wording import battery_text, name_text, state_text
+from app.ui.wording import battery_note, name_text, state_text
 from storage import Device
 
 SCAN_S = 4.0
@@ -103,7 +103,7 @@ class DevicesPage(Page):
             self._connected.card.replace(*self._rows.values(), self._to_monitor)
             self._list()
         for session, row in self._rows.items():
-            row.title.text, row.value.text = name_text(session), battery_text(session.battery)
+            row.title.text, row.value.text = name_text(session), battery_note(session.battery)
             row.subtitle.text, row.subtitle.color = state_text(session)
 
     def _list(self) -> None:

@@ -32,7 +32,7 @@ from app.ui.widgets import (
     Text,
     caption,
 )
-from app.ui.wording import battery_text, name_text, shorten, state_text
+from app.ui.wording import battery_note, name_text, shorten, state_text
 from storage import Entry
 
 FRAME_S = 1 / 60
@@ -71,8 +71,7 @@ class StatusLine(Tappable):
     def update(self) -> None:
         self._name.text = name_text(self._session)
         self._state.text, self._dot.color = state_text(self._session)
-        battery = battery_text(self._session.battery)
-        self._battery.text = battery and f"Battery {battery}"
+        self._battery.text = battery_note(self._session.battery)
 
 
 class MonitorPage(Page):
@@ -160,6 +159,8 @@ class MonitorPage(Page):
             for session in sessions
             for feed in session.feeds.values()
         }
+        for card in self._cards.values():
+            card.named = len(sessions) > 1
         for line in self._lines.values():
             line.update()
         self._show_values()
@@ -180,7 +181,7 @@ class MonitorPage(Page):
         names = [n for n in TOPICS if n in values and (n in LARGE or self._preferences.shows(n))]
         self._tiles = {n: self._tiles.get(n) or LiveTile(TOPICS[n], n in LARGE) for n in names}
         for name, tile in self._tiles.items():
-            tile.show(values[name], alarms.get(name))
+            tile.show(values[name], alarms.get(name), named=len(self.hub.sessions) > 1)
         self._large.replace(*(tile for name, tile in self._tiles.items() if name in LARGE))
         self._small.replace(*(tile for name, tile in self._tiles.items() if name not in LARGE))
 

@@ -2,6 +2,7 @@
 
 from itertools import groupby
 
+import numpy as np
 from kivy.clock import Clock
 from kivy.metrics import dp
 
@@ -49,7 +50,9 @@ class Strip(Column):
         self._spans: list[Span] = []
         name = traces[0].label + "".join(f", {trace.label[-1]}" for trace in traces[1:])
         name += f", last {BELT_S} s" if self.kind == "belt" else ""
-        super().__init__(Row(Text(name, theme.CAPTION, theme.MUTED), self.badge), self.view, gap=2)
+        self.name = name
+        self.heading = Text(name, theme.CAPTION, theme.MUTED, one_line=True)
+        super().__init__(Row(self.heading, self.badge), self.view, gap=2)
         if self.kind == "pulse":
             self.add(points.legend(self._points))
 
@@ -87,6 +90,7 @@ class FeedCard(Card):
     def __init__(self, session: Session, feed: Feed) -> None:
         super().__init__(padding=theme.GAP)
         self.strips: list[Strip] = []
+        self.named = False  # whether the strips say which device they are from
         self._session, self._feed = session, feed
         self._traces: list[shown.Trace] = []
         self._playhead = Playhead()
@@ -120,6 +124,7 @@ class FeedCard(Card):
             self._label(strip, fresh)
 
     def _label(self, strip: Strip, fresh: bool) -> None:
+        strip.heading.text = f"{strip.name} · {self._session.name}" if self.named else strip.name
         if not fresh:
             strip.badge.show("No signal", theme.TECHNICAL)
         elif strip.kind == "pulse" and self._feed.pulse:
@@ -127,6 +132,9 @@ class FeedCard(Card):
             words = f"{reading.quality.capitalize()} signal"
             words = Reason.SEARCHING if reading.reason == Reason.SEARCHING else words
             strip.badge.show(words, _QUALITIES[reading.quality])
+        elif strip.kind == "cleaned ecg":
+            withheld = np.isnan(strip.waves[0].values[-1:]).any()
+            words = "Too noisy to reconstruct" if withheld else "Shaded: reconstructed"
+            strip.badge.show(words, theme.VIOLET)
         else:
-            cleaned = strip.kind == "cleaned ecg"
-            strip.badge.show("Shaded: reconstructed" if cleaned else "", theme.VIOLET)
+            strip.badge.show("", theme.CLEAR)

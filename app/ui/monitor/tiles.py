@@ -54,15 +54,22 @@ class LiveTile(Tile):
         super().__init__(topic, self._explain, large)
         self._topic, self._shown = topic, Shown(None)
 
-    def show(self, shown: Shown, alarm_colour: str | None = None) -> None:
+    def show(self, shown: Shown, alarm_colour: str | None, named: bool) -> None:
+        """With `named`, a large tile also says which device its value is from."""
         self._shown = shown
         unit = QUANTITIES[self._topic.key].units[0]
-        mark = shown.mark or ""
+        marks = (shown.mark, shown.device if named and self.note is not self.unit else None)
+        mark = " · ".join(filter(None, marks))
         if shown.value is None:
             self.write(None, theme.FAINT, unit.symbol, shown.reason or "")
         else:
             colour = alarm_colour or theme.LIVE
-            self.write(unit.format(shown.value), colour, unit.symbol, mark[:1].upper() + mark[1:])
+            self.write(
+                unit.format(shown.value),
+                colour,
+                unit.symbol,
+                mark[:1].upper() + mark[1:] if shown.mark else mark,
+            )
         self.icon.show("bell-ring" if alarm_colour else self._topic.icon)
         self.icon.color = alarm_colour or theme.MUTED
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, datetime
 
-from app.diary import Preferences, parse_day
+from app.diary import UNIT_CHOICES, Preferences, parse_day
 from app.ui import tasks
 from app.ui.widgets import Column, Segmented, TextField, caption
 from storage import Entry, Profile, Store
@@ -22,13 +22,13 @@ class ProfileForm(Column):
         preferences = Preferences.load(store, profile.id) if profile else Preferences()
         unit = preferences.unit("height")
         height = store.diary.latest(profile.id, "height") if profile else None
-        self._height_before = (unit.format(height.values["height"]) if height else "", unit.symbol)
+        self._stored_cm = height.values["height"] if height else None
         born = profile.birth_date if profile else None
         self._name = TextField("Name", profile.name if profile else "")
         self._sex = Segmented(_SEXES, profile.sex if profile else None)
         self._born = TextField("Birth date", born.isoformat() if born else "", hint="1980-03-31")
-        self._height = TextField("Height", self._height_before[0], numeric=True)
-        self._unit = Segmented({"cm": "cm", "in": "in"}, unit.symbol)
+        self._height = TextField("Height", self._stored_text(unit.symbol), numeric=True)
+        self._unit = Segmented({s: s for s in UNIT_CHOICES["height"]}, unit.symbol, self._convert)
         self._height.beside(self._unit)
         self._saving = False
         sex = Column(caption("Sex"), self._sex, gap=2)
@@ -44,7 +44,7 @@ class ProfileForm(Column):
             )
         except ValueError:
             return
-        if (self._height.text, symbol) == self._height_before:
+        if self._height.text == self._stored_text(symbol):
             height_cm = None
         name, sex, store = self._name.text, self._sex.value, self._store
 
@@ -65,6 +65,14 @@ class ProfileForm(Column):
         if not self._saving:
             self._saving = True
             tasks.in_order(write, done, self._refused)
+
+    def _stored_text(self, symbol: str) -> str:
+        return _HEIGHT.find_unit(symbol).format(self._stored_cm) if self._stored_cm else ""
+
+    def _convert(self, symbol: str) -> None:
+        """The stored height follows the unit; a typed one is left, as it may be meant for it."""
+        if self._height.text in map(self._stored_text, UNIT_CHOICES["height"]):
+            self._height.text = self._stored_text(symbol)
 
     def _refused(self, error: Exception) -> None:
         self._saving = False

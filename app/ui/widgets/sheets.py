@@ -19,6 +19,7 @@ from app.ui.widgets.text import Icon, Text
 T = TypeVar("T")
 
 SHEET_WIDTH = 480
+SHEET_RADIUS = 24
 TOAST_S = 4.0
 UNDO_TOAST_S = 8.0  # time to notice a slip and reach the button
 
@@ -47,11 +48,11 @@ class Sheet(Widget):
             IconButton("close", "Close", self.close, theme.MUTED),
             padding=(theme.MARGIN, 0, theme.TIGHT, 0),
         )
-        self._panel = Column(head, self.scroll, gap=theme.TIGHT, padding=(0, 8, 0, theme.MARGIN))
+        self._panel = Column(head, self.scroll, gap=theme.TIGHT)
         if buttons:
             self._panel.add(Row(*buttons, padding=(theme.MARGIN, theme.GAP, theme.MARGIN, 0)))
         Fill(self, theme.tint("#000000", 0.62))
-        Fill(self._panel, theme.SURFACE, 24)
+        Fill(self._panel, theme.SURFACE, SHEET_RADIUS)
         self.add_widget(self._panel)
         arrange = Clock.create_trigger(self._arrange, -1)
         for widget in (self, self.body, self._panel):
@@ -71,12 +72,14 @@ class Sheet(Widget):
                 self._on_close()
 
     def _arrange(self, _: float) -> None:
-        panel, edge = self._panel, dp(8)
+        panel, wide = self._panel, self.width > dp(SHEET_WIDTH + 2 * theme.MARGIN)
+        sunk = 0 if wide else dp(SHEET_RADIUS)  # on a phone its lower corners are out of sight
+        panel.padding = 0, dp(8), 0, dp(theme.MARGIN) + sunk
         around = sum(child.height for child in panel.children if child is not self.scroll) + dp(80)
         self.scroll.height = max(min(self.body.height, self.height - around), 0)
-        panel.width = min(self.width - 2 * edge, dp(SHEET_WIDTH))
+        panel.width = dp(SHEET_WIDTH) if wide else self.width
         panel.x = (self.width - panel.width) // 2
-        panel.y = (self.height - panel.height) // 2 if self.width >= dp(theme.WIDE) else edge
+        panel.y = (self.height - panel.height) // 2 if wide else -sunk
 
     def on_touch_down(self, touch: MotionEvent) -> bool:
         if self._panel.collide_point(*touch.pos):
@@ -138,7 +141,7 @@ class Toast(Row):
     """A short message above the navigation that leaves by itself."""
 
     def __init__(self, text: str, undo: Action | None) -> None:
-        words = Column(Text(text), padding=(0, 14))
+        words = Column(Text(text), padding=(0, 14, theme.GAP, 14))
         super().__init__(words, padding=(theme.MARGIN, 0, theme.TIGHT, 0))
         if undo:
             self.add(Button("Undo", partial(self._undo, undo), "text", fit=True))

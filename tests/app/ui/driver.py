@@ -1,6 +1,7 @@
 """Drives the real window as a person would: by what is written on it, with touches and keys."""
 
 import asyncio
+import gc
 import os
 import time
 from contextlib import nullcontext
@@ -116,6 +117,8 @@ class Driver:
     async def start(self, demo=False, name=None):
         """Start as the app does, on the store in DICROTE_HOME."""
         await startup.start(self.shell, demo, name)
+        if not gc.get_freeze_count():
+            gc.freeze()  # as the app does once it has loaded; it saves a quarter of the time
         await self.frames()
 
     async def connect(self, family="dicrote", speed=1.0, **settings):

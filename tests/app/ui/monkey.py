@@ -5,6 +5,7 @@ from collections import Counter, deque
 
 from app.ui import theme
 from app.ui.navigation import TABS, Navigation
+from app.ui.starting import LoadingPage
 from app.ui.widgets import FigureView, Tappable, TextField, WaveView
 from app.ui.widgets.sheets import clear_overlays
 from tests.app.ui.driver import DESKTOP_SIZE, KEYS, holders
@@ -17,6 +18,16 @@ TEXTS = (
     *(ODD_NAME, "%s {0} \\", "'; DROP TABLE x;--", "😀→", "$\\frac$", "a\tb"),
 )
 
+WAYS = (
+    *((tab,) for tab in TABS),
+    ("Monitor", "Alarms"),
+    ("Monitor", "One-minute spot check"),
+    ("Devices", "Recording ", "Calibrate SpO2"),
+    ("Devices", "Terminal"),
+    ("Devices", "Terminal", "GATT browser"),
+    *(("Settings", row) for row in ("Import and export", "Groups", "Backup", "Switch, add")),
+)
+
 
 class Monkey:
     """Prefers what it has tried least, so that it gets deep into every screen."""
@@ -27,19 +38,28 @@ class Monkey:
         self.trail = deque(maxlen=8)
         self._tried = Counter()
 
-    async def roam(self, steps, tab):
-        """Begin at a tab, unless the welcome is showing. A fault is told with the way to it."""
+    async def roam(self, steps, tab=None, *way):
+        """Begin at a tab and tap along `way` as far as it leads. A fault is told with its trail."""
         try:
-            if self.ui.shell.watch:
+            await self._await_loading()
+            if tab and self.ui.shell.watch:  # not while the welcome is showing
                 clear_overlays()
                 await self.ui.open(tab)
+            for text in way:
+                if widget := self.ui.find(text):
+                    await self.ui.tap(widget)
             for _ in range(steps):
                 await self._step()
         except Exception as fault:
             fault.add_note("After: " + "; ".join(self.trail))
             raise
 
+    async def _await_loading(self):
+        if isinstance(self.ui.page, LoadingPage):
+            await self.ui.until(lambda: not isinstance(self.ui.page, LoadingPage))
+
     async def _step(self):
+        await self._await_loading()
         ui, chance = self.ui, self.random.random()
         self.pages[type(ui.page).__name__] += 1
         fields = ui.widgets(TextField)
@@ -74,9 +94,6 @@ class Monkey:
             for widget in self.ui.widgets((Tappable, FigureView, WaveView))
             if getattr(widget, "action", True) and not widget.disabled
         ]
-        if not targets:  # a profile is being opened
-            await self.ui.frames()
-            return
         names = [self._name(widget) for widget in targets]
         weights = [
             (1 / len(TABS) if holders(widget, Navigation) else 1) / (1 + self._tried[name])

@@ -1,10 +1,9 @@
-from app.ui.navigation import TABS
-from tests.app.ui.monkey import Monkey
+from tests.app.ui.monkey import WAYS, Monkey
 
 
 async def test_random_taps_and_text_raise_nothing(ui):
     await ui.connect()
     monkey = Monkey(ui, seed=1)
-    for tab in TABS:
-        await monkey.roam(15, tab)
-    assert len(monkey.pages) > len(TABS)
+    for way in WAYS:
+        await monkey.roam(5, *way)
+    assert len(monkey.pages) >= 10

@@ -128,6 +128,14 @@ async def test_a_damaged_store_is_explained_and_restored_from_a_backup(unstarted
     await ui.see("61.5")
 
 
+def test_with_no_display_it_says_so(monkeypatch):
+    monkeypatch.setenv("SDL_VIDEODRIVER", "absent")
+    result = subprocess.run([sys.executable, "-m", "app"], capture_output=True, text=True)
+    assert result.returncode == 1
+    assert result.stderr.startswith("dicrote: cannot open a window")
+    assert result.stderr.count("\n") == 1
+
+
 def test_nothing_slow_is_loaded_before_the_first_frame():
     code = """
 import os, sys
