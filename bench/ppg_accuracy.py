@@ -9,7 +9,7 @@ import ppg
 from bench.common import data_folder, print_table
 from dsp.intervals import variability
 from tests.ppg.made_up import values
-from tests.ppg.recordings import analyzed, inside, load, pulse_f1, summaries
+from tests.ppg.recordings import MATCH_S, analyzed, inside, load, misses_s, pulse_f1, summaries
 
 VARIABILITY = ("mean_rr_ms", "sdnn_ms", "rmssd_ms", "pnn50_pct", "lf_ms2", "hf_ms2")
 INDICES = (
@@ -46,23 +46,23 @@ def artefact_rows(data):
         beats, seconds = [], []
         for record in load(data, name):
             analysis = analyzed(record)
-            unfit = np.array([each.quality == "unfit" for each in analysis.trend])
-            for rows, times_s, passed in (
-                (beats, record.get("ref_pulse_s", analysis.beats.systolic_s), None),
-                (seconds, np.arange(len(unfit)), ~unfit),
-            ):
-                if passed is None:
-                    good_s = analysis.beats.systolic_s[analysis.beats.good]
-                    passed = inside(times_s, good_s[:, None] + (-0.15, 0.15))
-                marked = inside(times_s, record["ref_artifact_s"])
-                labelled = inside(times_s, record.get("ref_labelled_s", (0, np.inf)))
-                rows.append(np.array([marked, passed])[:, labelled])
+            beat_s = record.get("ref_pulse_s", analysis.beats.systolic_s)
+            good_s = analysis.beats.systolic_s[analysis.beats.good]
+            beats.append(labelled(record, beat_s, misses_s(beat_s, good_s) < MATCH_S))
+            fit = np.array([each.quality != "unfit" for each in analysis.trend])
+            seconds.append(labelled(record, np.arange(len(fit)), fit))
         shares = (
             f"{100 * passed[kind].mean():.0f}"
             for marked, passed in (np.hstack(beats), np.hstack(seconds))
             for kind in (~marked, marked)
         )
         yield name, *shares
+
+
+def labelled(record, times_s, passed):
+    """Whether each time is in an artefact and whether it passed, where the rater looked."""
+    seen = inside(times_s, record.get("ref_labelled_s", (0, np.inf)))
+    return np.array([inside(times_s, record["ref_artifact_s"]), passed])[:, seen]
 
 
 def variability_rows(data):

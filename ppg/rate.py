@@ -152,6 +152,7 @@ def reasons(beats: BeatTable, lead: Waves, windows: Windows, absent: Ints) -> In
     first, last = windows.beats(beats)
     causes = {
         Reason.CLIPPED: 4 * counts(lead.trace.clipped, start, stop) > stop - start,
+        Reason.GAPS: counts(lead.trace.missing, start, stop) > 0,
         Reason.SEARCHING: _signal_s(lead, windows) < 0.7 * WINDOW_S,
         Reason.MOTION: counts(np.isfinite(beats.interval_s), first, last) > 2,
     }

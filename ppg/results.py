@@ -27,6 +27,7 @@ class Reason(StrEnum):
     """Why a value is absent, in words short enough for a screen."""
 
     NO_SIGNAL = "No signal"
+    GAPS = "Samples lost"
     NO_FINGER = "No finger"
     NO_PULSE = "No pulse found"
     SEARCHING = "Finding the pulse"

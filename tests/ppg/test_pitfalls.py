@@ -151,6 +151,12 @@ def test_scattered_lost_samples_are_harmless():
     assert_rate(from_file({"ppg": wave}, 100), 72, start_s=0)
 
 
+@both_ways
+def test_frequent_gaps_are_named_as_the_cause(run):
+    wave = np.where(TIME_S[:800] % 0.7 < 0.1, np.nan, pulse(72, 8))
+    assert run({"ppg": wave}, 100)[-1].reason == ppg.Reason.GAPS
+
+
 def not_pulses(rate_hz):
     time_s = np.arange(15 * rate_hz) / rate_hz
     noise = np.random.default_rng(2).normal(size=len(time_s))
