@@ -81,9 +81,12 @@ def _record(waveform: Waveform) -> tuple[float, list[int]]:
     first = waveform.streams[0]
     if len(waveform.streams) == 1:
         least = math.ceil(len(first) / _MOST_RECORDS)
+        slack = 1e-12 if first.rate_hz % 1 == 0 else 1e-5  # a measured rate is no surer than that
         for size in range(min(len(first), max(2 * least, math.ceil(first.rate_hz))), least - 1, -1):
-            record_s = round(size / first.rate_hz, 5)
-            if len(first) % size == 0 and math.isclose(record_s * first.rate_hz, size):
+            record_s = round(size / first.rate_hz, 6 if size < 9 * first.rate_hz else 3)
+            if len(first) % size == 0 and math.isclose(
+                record_s * first.rate_hz, size, rel_tol=slack
+            ):
                 return record_s, [size]
     rates_hz = np.array([stream.rate_hz for stream in waveform.streams])
     longest = math.ceil(rates_hz[0] * (1 if len(rates_hz) == 1 else 60))

@@ -69,9 +69,18 @@ def find_table(text: Text) -> Table:
     delimiter = find_delimiter(lines)
     rows = [split(line, delimiter) for line in lines]
     filled = [n for n, row in enumerate(rows) if any(map(str.strip, row))]
-    if len(filled) == 1 and len(rows[filled[0]]) > 16 and all(map(is_value, rows[filled[0]][:16])):
+    if (
+        text.is_one_line
+        and filled
+        and len(rows[filled[0]]) > 16
+        and all(map(is_value, rows[filled[0]][:16]))
+    ):
         return _stood_upright(text, rows[filled[0]][:SAMPLE_ROWS], delimiter)
-    limits.check_columns(max(map(len, rows)) if delimiter != SPACES else len(rows[len(rows) // 2]))
+    limits.check_columns(
+        max(map(len, rows))
+        if delimiter != SPACES
+        else min((len(rows[n]) for n in filled), default=0)
+    )
     header, first = _named_header(rows, filled) or _header_by_shape(rows, filled)
     written = text.head.split("\n", first)
     while first and not lines[first - 1] and '"' in written[first - 1]:  # a row of joined lines

@@ -18,9 +18,7 @@ _RATE = (
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|\bsfreq|abtast(?:rate|frequenz)|échantillonnage"
     r"|muestreo|частота дискретизации)[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(khz)?"
 )
-_START = re.compile(
-    r"\W*(?:start|record\w*|begin)[a-z _]*[\s:=,;\"]+(.+?)[\s,;\"]*$", re.IGNORECASE
-)
+_START = re.compile(r"\W*(?:start|record\w*|begin)[a-z _]*[:=,;\t][\s\"]*(\d.*)", re.IGNORECASE)
 _UNIT = re.compile(r"\W*units?[\s:=,;]+(\S+?)[,;]*$", re.IGNORECASE)
 # What the MAXM86161's sequence registers select for a slot, by its data sheet.
 _MAXM86161_LEDS = {1: "green", 2: "ir", 3: "red", 9: "ambient"}
@@ -43,7 +41,7 @@ def read_preamble(table: Table, text: Text) -> tuple[Table, Preamble]:
             rate_hz = (to_number(rate[1], "," if len(rate[1]) < 5 else ".") or 0) * (
                 1000 if rate[2] else 1
             )
-        elif begins := _START.match(line):
+        elif begins := _START.match(line.rstrip(' \t,;"')):
             start = start or _sure_moment(begins[1])
         elif (unit := _UNIT.match(line)) and len(titles) == 1 and unit_of(unit[1]):
             titles = [f"{titles[0] or 'column 1'} [{unit[1]}]"]

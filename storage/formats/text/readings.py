@@ -16,7 +16,7 @@ from storage.quantities import QUANTITIES, Quantity, Unit
 from storage.records import Entry
 
 PRESSURE = ("systolic", "diastolic", "pulse")
-_WITH_UNIT = re.compile(r"\s*([-+]?[\d.,]+)\s*(\D+)")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]+)([^\d.,]\D{0,20})")
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,7 +100,7 @@ def _continues(last: Entry, entry: Entry) -> bool:
 
 def _number_and_unit(written: Written) -> tuple[float | None, str | None]:
     text, unit = written.text, written.unit
-    if (parts := _WITH_UNIT.fullmatch(text)) and (own := unit_of(parts[2])):
+    if (parts := _WITH_UNIT.fullmatch(text.strip())) and (own := unit_of(parts[2])):
         text, unit = parts[1], own
     if QUANTITIES[written.quantity].counted and re.fullmatch(r"\s*\d{1,3}([.,]\d{3})+\s*", text):
         text = re.sub(r"\D", "", text)

@@ -47,12 +47,14 @@ class Text:
         if self.guessed:
             self.encoding = _code_page(start)
         self.is_large = path.stat().st_size > _BLOCK_BYTES / (4 if path.suffix == ".gz" else 1)
-        self.head = next(self._blocks(_HEAD_BYTES), "")
         is_padding = start.count(0) > 0.9 * len(start)
+        blocks = self._blocks(_HEAD_BYTES)
+        self.head = "" if is_padding else next(blocks, "")
         if is_padding or len(_CONTROL.findall(self.head)) > 0.02 * len(self.head):
             raise FormatError("this is a binary file of a kind that Dicrote does not read")
         if not self.head.strip():
             raise FormatError("the file is empty")
+        self.is_one_line = "\n" not in self.head.strip() and not next(blocks, "").strip()
 
     def blocks(self, skip_lines: int = 0) -> Iterator[str]:
         """The text, with `\\n` for every line end. Only the last block may lack a final one."""
@@ -164,6 +166,6 @@ def _code_page(start: bytes) -> str:
 
     counts = {encoding: known_titles(encoding) for encoding in _CODE_PAGES}
     likely = [encoding for encoding in _CODE_PAGES if counts[encoding] == max(counts.values())]
-    words = b" ".join(re.findall(rb"[^,;\t\n]*[\x80-\xff][^,;\t\n]*", sample))
+    words = b" ".join(cell for cell in re.split(rb"[,;\t\n]", sample) if not cell.isascii())
     best = from_bytes(words, cp_isolation=likely).best()
     return best.encoding if best else likely[0]

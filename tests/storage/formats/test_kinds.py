@@ -133,6 +133,12 @@ def test_gzip(opened):
         opened(packed[:-20], "rr.txt.gz")
 
 
+def test_the_start_comes_from_the_lines_above(opened):
+    text, options, _, _ = WAVEFORMS["watch"]
+    assert opened(text, **options).start.isoformat() == "2025-03-06T08:00:00+01:00"
+    assert opened(WAVEFORMS["empatica"][0]).start.timestamp() == 1642471872
+
+
 def test_the_output_says_what_was_assumed(opened):
     assert "an ECG, by shape" in opened(WAVEFORMS["bare_ecg"][0], rate_hz=250).assumptions[0]
 

@@ -136,6 +136,7 @@ def test_a_rate_is_never_guessed(opened):
         (b'[{"time": "2025-03-13", "quantity": "wei', "cut short"),
         (b'Date,Sys,Dia,Note\n2025-03-13,120,80,"a\n2025-03-14,120,80,b\n', "never closed"),
         (b"1" * (limits.MAX_LINE_CHARS + 1), "a line is longer"),
+        ((b"1," * 100_000 + b"1\n") * 3, "100001 columns"),
         (b"a," * 600 + b"b\n" + b"1," * 600 + b"2\n", "601 columns"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
