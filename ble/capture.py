@@ -30,6 +30,7 @@ from ble.options import DriverOptions
 
 Report = dict[str, object]
 
+_ALL_DRIVERS = DRIVERS + HOUSEKEEPING
 # A capture has no arrival times, and drivers hold samples back until they know a rate.
 _ANY_RATE = DriverOptions(rate_hz=1.0)
 _KEYS = {
@@ -53,23 +54,31 @@ def decode(
     Samples and intervals add up, and samples are in the wire's own counts. Of other values the
     last counts. Raises ValueError for a characteristic that no driver reads.
     """
-    try:
-        source = normalize_uuid_str(characteristic.lower().removeprefix("0x"))
-    except ValueError:
-        raise ValueError(f"{characteristic!r} is no UUID; give one such as 2a37") from None
-    kind = _driver(source, name)
-    decoder = Decoder([kind], name, _ANY_RATE)
-    outputs = [output for packet in packets for output in decoder.receive(source, packet, 0.0)]
-    outputs += decoder.lost("the capture ends")
-    skipped = [output.reason for output in outputs if isinstance(output, Skipped)]
-    return _report(outputs, kind), skipped
-
-
-def _driver(source: str, name: str) -> type[Driver]:
-    able = [kind for kind in DRIVERS + HOUSEKEEPING if source in kind.sources]
+    source = _source(characteristic)
+    able = [kind for kind in _ALL_DRIVERS if source in kind.sources]
     if not able:
         raise ValueError(f"no driver reads characteristic {source}")
-    return next((kind for kind in able if kind.recognises(name, ())), able[-1])
+    # With no name to go by, the first that finds anything in the bytes: checksums come first.
+    for kind in [kind for kind in able if kind.recognises(name, ())] or able:
+        decoder = Decoder([kind], name, _ANY_RATE)
+        outputs = [output for packet in packets for output in decoder.receive(source, packet, 0.0)]
+        outputs += decoder.lost("the capture ends")
+        if report := _report(outputs, kind):
+            break
+    return report, [output.reason for output in outputs if isinstance(output, Skipped)]
+
+
+def _source(characteristic: str) -> str:
+    """A vendor's UUID may be cut down to its first eight digits."""
+    text = characteristic.strip().lower().removeprefix("0x")
+    for kind in _ALL_DRIVERS:
+        for source in kind.sources:
+            if source.startswith(f"{text}-"):
+                return source
+    try:
+        return normalize_uuid_str(text)
+    except ValueError:
+        raise ValueError(f"{characteristic!r} is no UUID; give one such as 2a37") from None
 
 
 def _report(outputs: Iterable[object], kind: type[Driver]) -> Report:
@@ -95,7 +104,7 @@ def _report(outputs: Iterable[object], kind: type[Driver]) -> Report:
             case Intervals(intervals_s):
                 lists.setdefault("rr_ms", []).extend(_number(1000 * s, 1) for s in intervals_s)
             case Measurement():
-                report |= _measurement(output)
+                report = _measurement(output)  # whole: no earlier reading's time stays
             case Battery(percent, bars):
                 report |= {"battery_level": bars} if percent is None else {"battery_pct": percent}
             case DeviceInfo(fields) | Answer(fields):

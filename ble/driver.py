@@ -104,7 +104,8 @@ def checked_vitals(
     reason: str | None = None,
 ) -> Vitals:
     """A device's numbers without its stand-ins for "no value": 0, 127, 255, 65535 and -999."""
-    heart_rate_bpm, spo2_pct = within(heart_rate_bpm, 20, 254), within(spo2_pct, 1, 100)
+    heart_rate_bpm = None if heart_rate_bpm == 255 else within(heart_rate_bpm, 20, 300)
+    spo2_pct = within(spo2_pct, 1, 100)
     if reason or (heart_rate_bpm is None and spo2_pct is None):
         return Vitals(reason=reason or "No reading")
     return Vitals(heart_rate_bpm, spo2_pct, within(perfusion_pct, 0.01, 25))

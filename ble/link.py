@@ -155,7 +155,7 @@ class Link:
         if not self._was_connected:
             self._report(LinkState.CONNECTING, error.reason)
         elif self._sleeps and not isinstance(error, BluetoothUnavailable):
-            self._report(LinkState.WAITING, "waiting for its next reading")
+            self._report(LinkState.WAITING, "it sleeps until its next reading")
         else:
             self._report(LinkState.RECONNECTING, error.reason)
 

@@ -8,7 +8,7 @@ from datetime import timedelta
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, delete, func, insert, select, tuple_
+from sqlalchemy import ColumnElement, Select, delete, func, insert, select, tuple_, update
 from sqlalchemy.orm import Session
 from sqlmodel import col
 
@@ -76,6 +76,17 @@ class Diary:
     def delete(self, profile_id: int, entry_id: int | None) -> None:
         with self._database.write() as session:
             session.execute(delete(EntryRow).filter_by(id=entry_id, profile_id=profile_id))
+
+    def move(self, profile_id: int, entry_ids: Iterable[int], to_profile_id: int) -> None:
+        """Hand entries that were someone else's to that person's diary."""
+        with self._database.write() as session:
+            for entry_id in entry_ids:
+                for rows in (
+                    update(EntryRow).filter_by(id=entry_id),
+                    update(MeasurementRow).filter_by(entry_id=entry_id),
+                ):
+                    theirs = rows.filter_by(profile_id=profile_id)
+                    session.execute(theirs.values(profile_id=to_profile_id))
 
     def entries(
         self,

@@ -59,6 +59,11 @@ class Profiles:
             name = _checked_name(name, others) or _free_name(DEFAULT_NAME, others)
             return _insert(session, ProfileRow(name=name, sex=sex, birth_date=_born(birth_date)))
 
+    def add_like(self, name: str) -> Profile:
+        """Add a profile that nobody named: its name is made plain, and numbered if it is taken."""
+        with self._database.write() as session:
+            return _insert(session, ProfileRow(name=_free_name(_one_line(name), _all(session))))
+
     def update(self, profile: Profile) -> Profile:
         """Keep a changed name, sex or birth date. An empty name leaves the old one."""
         with self._database.write() as session:
@@ -108,12 +113,17 @@ def _profile(row: ProfileRow) -> Profile:
 
 
 def _same_name(one: str, other: str) -> bool:
-    plain = [unicodedata.normalize("NFC", name.strip().casefold()) for name in (one, other)]
+    plain = [unicodedata.normalize("NFC", _one_line(name).casefold()) for name in (one, other)]
     return plain[0] == plain[1]
 
 
+def _one_line(name: str) -> str:
+    """Without line breaks, or control characters that a terminal would act on."""
+    return "".join(" " if unicodedata.category(c) == "Cc" else c for c in name).strip()
+
+
 def _checked_name(name: str, others: Iterable[Profile]) -> str:
-    name = name.strip()
+    name = _one_line(name)
     if len(name) > MAX_NAME_LENGTH:
         raise ValueError(f"A name can have at most {MAX_NAME_LENGTH} characters")
     if any(_same_name(name, other.name) for other in others):

@@ -4,7 +4,6 @@ import hashlib
 import json
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime, timedelta
 
@@ -53,11 +52,10 @@ class Recordings:
         source: str,
         title: str = "",
         kind: str = "live",
-        on_error: Callable[[StoreError], object] | None = None,
     ) -> RecordingWriter:
         """Begin a live recording. Returns at once."""
         row = _new_row(profile_id, start, source, title, kind)
-        writer = RecordingWriter(self._database, row, on_error)
+        writer = RecordingWriter(self._database, row)
         self._writers = [*(each for each in self._writers if not each.closed), writer]
         return writer
 

@@ -72,25 +72,20 @@ class RecordingWriter:
     """Takes a recording's data without waiting; only `flush`, `close` and `recording_id` block.
 
     While another process holds the store, data waits in memory. Any other failure, such as a
-    full disk, ends the writing: what was committed stays, `error` is set, `on_error` is called
-    on the writer's thread, and `flush` and `close` raise it.
+    full disk, ends the writing: what was committed stays, `error` is set, and `flush` and `close`
+    raise it.
     """
 
-    def __init__(
-        self,
-        database: Database,
-        recording: RecordingRow,
-        on_error: Callable[[StoreError], object] | None,
-    ) -> None:
+    def __init__(self, database: Database, recording: RecordingRow) -> None:
         self.error: StoreError | None = None
+        self.has_saved = False  # whether any data have been committed
         self._database = database
         self._recording = recording
-        self._on_error = on_error
         self._channel_counts: list[int] = []
         self._batch = _Batch()
         self._batch_lock = threading.Lock()
         self._claim: BaseFileLock | None = None
-        self._closing = False
+        self._exists = self._closing = False
         self._created = threading.Event()
         self._wake = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recording writer", daemon=True)
@@ -99,7 +94,7 @@ class RecordingWriter:
     @property
     def recording_id(self) -> int:
         self._created.wait()
-        if self._claim is None:
+        if not self._exists:
             self._raise_failure()
         return self._recording.id
 
@@ -183,14 +178,16 @@ class RecordingWriter:
     def _run(self) -> None:
         try:
             self._commit(self._create)
+            self._exists = True
             self._created.set()
             self._write_until_closed(BlockWriter(self._recording))
         except Exception as error:
             known = isinstance(error, StoreError)
             self.error = StoreError(str(error) if known else f"Saving failed: {error!r}")
             self.error.__cause__ = error
-            if self._on_error:
-                self._on_error(self.error)
+            if self._exists and not self.has_saved:
+                with suppress(StoreError):  # the disk may have no room even for this
+                    self._end(empty=True)
         finally:
             self._created.set()
             if self._claim:
@@ -212,11 +209,13 @@ class RecordingWriter:
                 batch, self._batch, closing = self._batch, _Batch(), self._closing
             if batch:
                 self._commit(partial(batch.write, blocks=blocks))
+                self.has_saved = True
             batch.saved.set()
-        ending = (
-            delete(RecordingRow) if blocks.is_empty else update(RecordingRow).values(finished=True)
-        )
-        self._commit(lambda session: session.execute(ending.filter_by(id=blocks.recording_id)))
+        self._end(blocks.is_empty)
+
+    def _end(self, empty: bool) -> None:
+        ending = delete(RecordingRow) if empty else update(RecordingRow).values(finished=True)
+        self._commit(lambda session: session.execute(ending.filter_by(id=self._recording.id)))
 
     def _commit(self, work: Callable[[Session], object]) -> None:
         while True:

@@ -106,7 +106,7 @@ def _write_chart(paper: Paper, view: Overview) -> None:
     draw_period(paper.axes(_CHART_HEIGHT), view, _LOOK)
     paper.write(". ".join(view.legend), NOTE)
     if view.facts:
-        paper.table([], [1.3, 1, 3], [[fact.label, fact.value, fact.detail] for fact in view.facts])
+        paper.table([], [1.3, 1, 3], [[fact.label, fact.value, fact.remark] for fact in view.facts])
 
 
 def _write_nights(paper: Paper, store: Store, profile: Profile, period: Period) -> None:

@@ -2,12 +2,12 @@
 
 import argparse
 import re
-from datetime import datetime
+from contextlib import suppress
 
-from app.cli.common import open_profile, refusing, say
+from app.cli.common import Refused, open_profile, refusing, say
 from storage.quantities import AFTER_MEAL, FASTING, QUANTITIES, quantity
 
-_PRESSURE_WORDS = ("pressure", "bp", "blood_pressure", "blood-pressure")
+_PRESSURE_WORDS = ("pressure", "bp", "blood_pressure", "blood-pressure", "blood pressure")
 _PRESSURE_PARTS = ("systolic", "diastolic", "pulse")
 _TAGS = {"fasting": FASTING, "after-meal": AFTER_MEAL}
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,/][^\d]*)")
@@ -24,7 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--unit", help="such as lb, in, mg/dL or F (default: the profile's)")
     parser.add_argument(
-        "--time", help="'2025-03-31 08:30', 08:30, 'yesterday 21:00' or ISO 8601 (default: now)"
+        "--time",
+        default="now",
+        help="'2025-03-31 08:30', 08:30, 'yesterday 21:00' or ISO 8601 (default: now)",
     )
     parser.add_argument("--note", default="", help="kept with the value")
     parser.add_argument("--tag", choices=_TAGS, help="for glucose")
@@ -40,19 +42,32 @@ def run(args: argparse.Namespace) -> int:
         text, unit = match.groups()
     with refusing():
         typed = _by_quantity(args.quantity, text)
-        time = datetime.now() if args.time is None else parse_time(args.time)
+        time = parse_time(args.time)
     if args.tag and "glucose" not in typed:
         args.usage_error("--tag is for glucose")
     with open_profile(args) as (store, profile), refusing():
         preferences = Preferences.load(store, profile.id)
         units = {**preferences.units, **(dict.fromkeys(list(typed)[:2], unit) if unit else {})}
-        values = {name: QUANTITIES[name].parse(typed[name], units.get(name)) for name in typed}
+        values = {name: _read(name, typed[name], units.get(name)) for name in typed}
         entry = Entry(time, values, note=args.note, tag=_TAGS.get(args.tag, ""))
         entry = store.diary.add(profile.id, entry)
         rating = rate(entry, profile, latest_height_cm(store, profile))
-    reading = f"{topic_of(entry).label} {entry_text(entry, preferences)}"
+    label = topic_of(entry).label
+    reading = f"{label} {entry_text(entry, preferences)}".removesuffix(f" {label.lower()}")
     say(". ".join(map(str, filter(None, [reading, rating, when_text(entry.time)]))) + ".")
     return 0
+
+
+def _read(name: str, text: str, unit: str | None) -> float:
+    """A number that is impossible in this unit may be meant in another."""
+    try:
+        return QUANTITIES[name].parse(text, unit)
+    except ValueError as error:
+        for other in QUANTITIES[name].units:
+            with suppress(ValueError):
+                QUANTITIES[name].parse(text, other.symbol)
+                raise Refused(f"{error}; if you mean {other.symbol}, write that after it") from None
+        raise
 
 
 def _by_quantity(word: str, text: str) -> dict[str, str]:

@@ -2,9 +2,8 @@
 
 import argparse
 import json
-import re
 
-from app.cli.common import Refused, say
+from app.cli.common import refusing, say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,27 +16,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from app.live.terminal import hex_bytes
     from ble import decode
 
-    try:
-        report, skipped = decode(args.characteristic, list(map(_bytes, args.packets)), args.name)
-    except ValueError as error:
-        raise Refused(str(error)) from None
+    with refusing():
+        report, skipped = decode(args.characteristic, list(map(hex_bytes, args.packets)), args.name)
     for reason in skipped:
         say(f"skipped: {reason}")
+    if not report:
+        say("These bytes hold no whole reading.")
     if args.json:
         print(json.dumps(report))
-    elif not report:
-        say("These bytes hold no whole reading.")
     else:
         for key, value in report.items():
             print(f"{key}: {'no value' if value is None else value}")
     return 0
-
-
-def _bytes(text: str) -> bytes:
-    """Hex as loggers print it: 16 3c, 0x163C, 16-3C, 16:3c or (0x) 16-3C."""
-    try:
-        return bytes.fromhex(re.sub(r"\(0x\)|0x|[-:,]", " ", text, flags=re.IGNORECASE))
-    except ValueError:
-        raise Refused(f"{text!r} is not hex: give pairs of digits, such as 163c1104") from None

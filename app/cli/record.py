@@ -94,7 +94,7 @@ async def _record(
             _print(rows)
             _tell(hub)
             if signal_s:
-                say(f"Saved {signal_s:.0f} s for {profile.name}.")
+                say(f"Saved {round(signal_s, 1):g} s for {profile.name}.")
     if hub.keeper.failure:
         raise Refused(hub.keeper.failure)
     if not (signal_s or hub.keeper.filed):
@@ -130,8 +130,13 @@ async def _watch(hub: "Hub", session: "Session", rows: list["Row"]) -> None:
         alarms = {alarm.kind for alarm in hub.alarms.active}
         if session.signal_s > signal_s:
             signal_s, heard_s = session.signal_s, steady_s()
-        elif signal_s + steady_s() - heard_s > session.limit_s + _GRACE_S:
+        elif signal_s + steady_s() - heard_s > session.limit_s + _grace_s(hub, session):
             return
+
+
+def _grace_s(hub: "Hub", session: "Session") -> float:
+    """A cuff or a scale that has given its readings has no signal to wait for."""
+    return 0.0 if hub.keeper.filed and not session.signal_s else _GRACE_S
 
 
 def _tell(hub: "Hub") -> None:

@@ -117,11 +117,15 @@ async def _input_lines() -> AsyncIterator[str]:
     taken = threading.Semaphore(0)
 
     def read() -> None:
-        with suppress(RuntimeError), os.fdopen(os.dup(sys.stdin.fileno()), "rb", 0) as file:
-            while True:
-                loop.call_soon_threadsafe(lines.put_nowait, file.readline(_LONGEST_LINE + 1))
-                taken.acquire()
+        with suppress(RuntimeError):  # the loop has closed
+            with suppress(OSError), os.fdopen(os.dup(sys.stdin.fileno()), "rb", 0) as file:
+                while line := file.readline(_LONGEST_LINE + 1):
+                    loop.call_soon_threadsafe(lines.put_nowait, line)
+                    taken.acquire()
+            loop.call_soon_threadsafe(lines.put_nowait, b"")
 
+    if sys.stdin is None:  # started with no input at all
+        return
     threading.Thread(target=read, daemon=True).start()
     while line := await lines.get():
         if len(line) > _LONGEST_LINE:

@@ -2,7 +2,7 @@
 
 from app.diary.classes import Rating, body_mass_index, pressure_class, rate
 from app.diary.inputs import parse_day, parse_time
-from app.diary.overview import Fact, Overview, overview
+from app.diary.overview import Overview, overview
 from app.diary.preferences import UNIT_CHOICES, Preferences
 from app.diary.topics import TOPICS, Topic, topic_of
 from app.diary.wording import entry_number, entry_text, period_text, when_text
@@ -10,7 +10,6 @@ from app.diary.wording import entry_number, entry_text, period_text, when_text
 __all__ = [
     "TOPICS",
     "UNIT_CHOICES",
-    "Fact",
     "Overview",
     "Preferences",
     "Rating",

@@ -54,10 +54,12 @@ def on_the_clock(day: date, clock: time, zone: tzinfo | None = None) -> datetime
 
 
 def parse_time(text: str) -> datetime:
-    """Read a day, a time today, or both; or ISO 8601 with its offset."""
+    """Read `now`, a day, a time today, or both; or ISO 8601 with its offset."""
     text = text.strip()
+    if text.casefold() == "now":
+        return datetime.now().astimezone()
     first, _, rest = re.sub(r"(?<=\d)T(?=\d)", " ", text).partition(" ")
-    if ":" in first:
+    if ":" in first or (_CLOCK.fullmatch(text.casefold()) and text[-1].isalpha()):
         return on_the_clock(date.today(), parse_clock(text))
     day = parse_day(first)
     try:

@@ -13,6 +13,7 @@ from app.diary.preferences import Preferences
 from app.diary.targets import BASELINE_DAYS, Target, baseline, targets
 from app.diary.topics import Topic
 from app.diary.wording import counted, value_text
+from app.results.fact import Fact
 from storage import Bucket, Entry, Period, Profile, Series
 from storage.quantities import QUANTITIES, Unit
 
@@ -21,13 +22,6 @@ if TYPE_CHECKING:
 
 _NAMED_SOURCES = 8
 Buckets = Sequence[Bucket | None]  # one for each of a topic's quantities
-
-
-@dataclass(frozen=True)
-class Fact:
-    label: str
-    value: str
-    detail: str = ""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import logging
 from contextlib import AsyncExitStack
 from dataclasses import asdict, replace
 from importlib import import_module
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 import ble
@@ -15,7 +16,7 @@ from app.live.alarms import Alarms, Limits
 from app.live.feed import Setup
 from app.live.keeper import BUILT_IN, StoreKeeper
 from app.live.radios import open_radio
-from app.live.session import Session
+from app.live.session import RETRY_S, Session
 from app.live.shown import Shown, best_of
 from storage import Device, Profile, Store
 
@@ -59,8 +60,7 @@ class Hub:
     @property
     def error(self) -> str | None:
         """Why data are not being saved, if they are not."""
-        writers = (s.recorder.writer for s in self.sessions if s.recorder)
-        return next((str(w.error) for w in writers if w.error), None)
+        return next(filter(None, (session.unsaved for session in self.sessions)), None)
 
     async def scan(self, seconds: float = 4.0) -> list[ble.Advert]:
         """Raises `ble.BluetoothUnavailable` where there is no adapter."""
@@ -198,8 +198,10 @@ class Hub:
 
     async def _tick(self) -> None:
         watch = clock.JumpWatch()
-        while True:
+        for tick in count():
             await asyncio.sleep(_TICK_S)
+            if tick % round(RETRY_S / _TICK_S) == 0:
+                self.keeper.file_waiting()
             watched = best_of(s.values() for s in self.sessions if not s.ended)
             self.keeper.log_alarms(self.alarms.update(watched, clock.steady_s()))
             jump_s = watch.jump_s()

@@ -4,6 +4,7 @@ import asyncio
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import ble
 import storage
@@ -28,6 +29,7 @@ class StoreKeeper:
         self._store, self._profile_id = store, profile_id
         self._thread = ThreadPoolExecutor(1, "keeper")
         self._notices: deque[str] = deque(maxlen=_MOST_NOTICES)
+        self._unfiled: deque[Callable[[], str | None]] = deque()
         self._alarm_ids: dict[str, int | None] = {}
 
     def tell(self, notice: str) -> None:
@@ -54,14 +56,26 @@ class StoreKeeper:
         self._do(write)
 
     def file(self, session: Session, reading: ble.Measurement) -> None:
-        address, source = session.address, session.source
         self.filed += 1
+        device = session.address, session.source
+        self._unfiled.append(
+            partial(
+                file_reading, self._store, self._profile_id, *device, reading, clock.local_now()
+            )
+        )
+        self.file_waiting()
+
+    def file_waiting(self) -> None:
+        """A reading that could not be saved waits its turn: a cuff may never send it again."""
 
         def write() -> None:
-            if notice := file_reading(self._store, self._profile_id, address, source, reading):
-                self.tell(notice)
+            while self._unfiled:
+                if notice := self._unfiled[0]():
+                    self.tell(notice)
+                self._unfiled.popleft()
 
-        self._do(write)
+        if self._unfiled:
+            self._do(write)
 
     def remember(self, session: Session) -> None:
         """The built-in emulator never becomes the device that is reconnected at the next start."""
@@ -91,6 +105,7 @@ class StoreKeeper:
         await asyncio.wrap_future(self._thread.submit(lambda: None))
 
     async def close(self) -> None:
+        self.file_waiting()
         await asyncio.to_thread(self._thread.shutdown)
 
     def _do(self, write: Callable[[], object]) -> None:
@@ -98,7 +113,8 @@ class StoreKeeper:
             try:
                 write()
             except (StoreError, ValueError) as error:
+                if str(error) != self.failure:  # a full disk fails every attempt alike
+                    self.tell(str(error))
                 self.failure = str(error)
-                self.tell(self.failure)
 
         self._thread.submit(attempt)

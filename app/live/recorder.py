@@ -66,7 +66,7 @@ class Recorder:
         self._arrived_s = clock.steady_s() - lead_s
         self._tracks: dict[str, _Track] = {}
         self._beat_s = -math.inf
-        self._second = -1  # the last that has its values
+        self._second = 0  # the last that has its values
 
     def now_s(self) -> float:
         return self.signal_s + clock.steady_s() - self._arrived_s
@@ -104,7 +104,7 @@ class Recorder:
             self.writer.add_trend(time_s, numbers, source)
         return Row(self.start + timedelta(seconds=time_s), time_s, self._source, values, quality)
 
-    def add_intervals(self, intervals_s: Sequence[float]) -> None:
+    def add_intervals(self, intervals_s: Sequence[float], limit_s: float) -> None:
         """Intervals carry no times: they are laid end to end, with a break where some were lost."""
         lengths_s = np.array(intervals_s, float)
         begin_s = max(self.now_s() - float(np.nansum(lengths_s)), 0.0)
@@ -113,10 +113,11 @@ class Recorder:
                 self.writer.add_intervals(np.array([begin_s]), np.array([np.nan]))
             self._beat_s = begin_s
         ends_s = self._beat_s + np.nancumsum(lengths_s)
-        self.writer.add_intervals(ends_s, lengths_s)
+        if (in_time := ends_s <= limit_s).any():
+            self.writer.add_intervals(ends_s[in_time], lengths_s[in_time])
         self._beat_s = float(ends_s[-1])
         if not self._tracks:
-            self.reach(self._beat_s)
+            self.reach(min(self._beat_s, limit_s))
 
     def reach(self, time_s: float) -> None:
         """Data up to this time have just come."""

@@ -19,6 +19,7 @@ from dsp.arrays import Floats
 STALE_S = 3.0  # with no samples for this long, their values leave the screen
 OWN_STALE_S = 6.0  # some straps send their own numbers only every 5 s
 NEW_RECORDING_S = 1800.0  # data after a longer pause belong to another occasion
+RETRY_S = 5.0  # between attempts to save, while the disk is full
 _MOST_STREAMS = 8  # more than any device has; bounds what a faulty one can cost
 
 
@@ -63,6 +64,8 @@ class Session:
         self._own: Values = {}
         self._own_s = self._heard_s = -math.inf
         self._earlier_s = 0.0  # in recordings that have ended
+        self._failure: str | None = None  # of the recording before this one
+        self._begun_s = -math.inf
 
     @property
     def name(self) -> str:
@@ -83,6 +86,14 @@ class Session:
     def signal_s(self) -> float:
         """How much has been recorded since connecting."""
         return self._earlier_s + (self.recorder.signal_s if self.recorder else 0.0)
+
+    @property
+    def unsaved(self) -> str | None:
+        """Why data are being lost, from a failed write until a new recording has saved some."""
+        if self.recorder is None:
+            return None
+        writer = self.recorder.writer
+        return str(writer.error) if writer.error else None if writer.has_saved else self._failure
 
     @property
     def setup(self) -> Setup:
@@ -141,7 +152,7 @@ class Session:
                 self._take_vitals(event)
             case ble.Intervals() if event.intervals_s:
                 lead_s = sum(s for s in event.intervals_s if math.isfinite(s))
-                self._recording(lead_s).add_intervals(event.intervals_s)
+                self._recording(lead_s).add_intervals(event.intervals_s, self._end_s)
             case ble.Measurement():
                 self._keeper.file(self, event)
             case ble.Battery():
@@ -154,9 +165,15 @@ class Session:
     def end_recording(self) -> None:
         """Close the recording; further data start a new one."""
         if self.recorder:
+            self._failure = self.unsaved
             self._keeper.end_recording(self.recorder)
             self._earlier_s += self.recorder.signal_s
             self.recorder = None
+
+    @property
+    def _end_s(self) -> float:
+        """Where the limit falls in the present recording."""
+        return self.limit_s - self._earlier_s
 
     def _is_recent(self, arrived_s: float, limit_s: float) -> bool:
         connected = self.status.state is ble.LinkState.CONNECTED
@@ -170,10 +187,13 @@ class Session:
 
     def _recording(self, lead_s: float = 0.0) -> Recorder:
         """The recording for data that have just come."""
-        if clock.steady_s() - self._heard_s > NEW_RECORDING_S:
+        now_s = clock.steady_s()
+        failed = self.recorder and self.recorder.writer.error
+        if now_s - self._heard_s > NEW_RECORDING_S or (failed and now_s - self._begun_s > RETRY_S):
             self.end_recording()
-        self._heard_s = clock.steady_s()
+        self._heard_s = now_s
         if self.recorder is None:
+            self._begun_s = now_s
             self.recorder = self._keeper.begin_recording(self, lead_s)
             self._keeper.keep_settings(self)
         return self.recorder
@@ -202,11 +222,11 @@ class Session:
             self._pass_gap(feed, gap, len(rows))
         self._arrived_s[stream], self.ended = clock.steady_s(), False
         recorder = self._recording(len(rows) / rate_hz)
-        room_s = self.limit_s - self._earlier_s - recorder.end_s(stream, feed.count)
+        room_s = self._end_s - recorder.end_s(stream, feed.count)
         if room_s * rate_hz < len(rows):
             rows = rows[: max(math.ceil(room_s * rate_hz - 1e-6), 0)]
             if not len(rows):
-                recorder.reach(self.limit_s - self._earlier_s)
+                recorder.reach(self._end_s)
                 return
         recorder.add_samples(feed.info, feed.count, rows)
         for second in feed.push(rows):
@@ -238,12 +258,12 @@ class Session:
         self._own_s = clock.steady_s()
         recorder = self._recording()
         if not any(map(self.is_fresh, self.feeds.values())):
-            recorder.reach(min(recorder.now_s(), self.limit_s - self._earlier_s))
-            self._store_second(recorder, round(recorder.signal_s))
+            recorder.reach(min(recorder.now_s(), self._end_s))
+            self._store_second(recorder, float(round(recorder.signal_s)))
 
     def _store_second(self, recorder: Recorder, time_s: float) -> None:
         """Store what the screen shows, once for each second however many streams reach it."""
-        if recorder.is_due(time_s) and (values := self.values()):
+        if recorder.is_due(time_s) and time_s <= self._end_s and (values := self.values()):
             reading = self.reading
             row = recorder.add_values(time_s, values, reading.quality if reading else None)
             if self.on_row:

@@ -90,9 +90,13 @@ def printable(data: bytes) -> str:
 
 def command_bytes(text: str, as_hex: bool = False, ending: str = "lf") -> bytes:
     """What to send for a typed line. Hex goes exactly as typed, with no line ending."""
-    if not as_hex:
-        return text.encode(errors="replace") + ENDINGS[ending]
+    return hex_bytes(text) if as_hex else text.encode(errors="replace") + ENDINGS[ending]
+
+
+def hex_bytes(text: str) -> bytes:
+    """Hex as loggers print it: 16 3c, 0x163C, 16-3C, 16:3c, (0x) 16-3C or 0x6, 0x3C."""
+    padded = re.sub(r"\b0x(?=[0-9a-f]\b)", "0", text.lower())
     try:
-        return bytes.fromhex(re.sub(r"0[xX]|[,:-]", " ", text))
+        return bytes.fromhex(re.sub(r"\(0x\)|0x|[-:,]", " ", padded))
     except ValueError:
         raise ValueError(f"Hex is pairs of digits, such as 48 52 0A, not {text[:40]!r}") from None

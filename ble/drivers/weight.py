@@ -10,7 +10,9 @@ from ble.uuids import sig
 SERVICE, MEASUREMENT = sig(0x181D), sig(0x2A9D)
 STEP_KG = 0.005
 _POUND_STEP_KG = 0.01 * 0.45359237
-_COARSE_MODEL, _COARSE_STEP_KG = "WBE28", 0.05  # Renpho ES-WBE28
+# The ES-WBE28 advertises as "Renpho-Scale". Its steps are ten times the standard's, in either
+# unit, and its user number is the same for everybody.
+_RENPHO_NAMES, _RENPHO_STEPS = ("RENPHO", "WBE28"), 10
 _NO_WEIGHT = (0, 0xFFFF)
 
 
@@ -33,8 +35,9 @@ class WeightScale(Driver):
         count = fields.unsigned(2)
         time = fields.date_time() if Flags.TIME in flags else None
         user = fields.user() if Flags.USER in flags else None
-        step_kg = _COARSE_STEP_KG if _COARSE_MODEL in self.name.upper() else STEP_KG
-        weight_kg = count * (_POUND_STEP_KG if Flags.IMPERIAL in flags else step_kg)
+        weight_kg = count * (_POUND_STEP_KG if Flags.IMPERIAL in flags else STEP_KG)
+        if any(name in self.name.upper() for name in _RENPHO_NAMES):
+            weight_kg, user = weight_kg * _RENPHO_STEPS, None
         failed = count in _NO_WEIGHT
         return [
             Measurement(

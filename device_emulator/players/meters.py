@@ -95,7 +95,8 @@ class Bm85(Cuff):
 
     def reading(self, time: datetime, failed: bool) -> bytes:
         plain = super().reading(time.replace(second=0), failed)
-        return b"\x56" + plain[1:5] + bytes(2) + plain[7:14] + plain[14:16][::-1] + bytes(3)
+        pulse, no_user, status = plain[14:16][::-1], b"\xff", bytes(2)
+        return b"\x56" + plain[1:5] + bytes(2) + plain[7:14] + pulse + no_user + status
 
 
 class Scale(_Meter):

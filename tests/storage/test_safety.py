@@ -165,16 +165,15 @@ def with_room(connect, pages):
 
 def test_a_full_disk_is_reported_and_what_was_saved_stays(path, monkeypatch):
     monkeypatch.setattr(database, "connect", with_room(database.connect, 60))
-    told = []
     with Store.open() as store:
-        writer = store.recordings.start(1, NOON, "board", on_error=told.append)
+        writer = store.recordings.start(1, NOON, "board")
         stream = writer.add_stream("ppg", RED_IR, 100)
         writer.append(stream, 0, counts(100))
         writer.flush()
         writer.append(stream, 100, np.random.default_rng(0).random((20_000, 2)))
         with pytest.raises(StoreError, match="is full"):
             writer.close()
-        assert told == [writer.error]
+        assert writer.error and writer.has_saved
         np.testing.assert_array_equal(store.recordings.read(writer.recording_id, 0)[1], counts(100))
 
 

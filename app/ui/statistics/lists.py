@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from app.diary import Fact, Overview, Preferences, Topic
+from app.diary import Overview, Preferences, Topic
 from app.diary.overview import figures
+from app.results.fact import Fact
 from app.ui import theme
 from app.ui.statistics.card import ink_of
 from app.ui.widgets import Column, ListRow, Section
@@ -36,7 +37,7 @@ class Lists(Column):
         if fact.label not in self._fact_rows:
             self._fact_rows[fact.label] = ListRow(fact.label, value_colour=theme.TEXT)
         row = self._fact_rows[fact.label]
-        row.subtitle.text, row.value.text = fact.detail, fact.value
+        row.subtitle.text, row.value.text = fact.remark, fact.value
         return row
 
     def _topic_row(

@@ -22,6 +22,11 @@ def test_every_captured_packet_decodes_to_its_values(real_data, capsys):
             {"heart_rate_bpm": 73, "rr_ms": [1000, 500]},
         ),
         (["2a19", "0x55"], {"battery_pct": 85}),
+        (["2a37", "0x1, 0x2C, 0x1"], {"heart_rate_bpm": 300, "rr_ms": []}),
+        (["6e400003", "aa55f0030303f6"], {"battery_level": 3}),
+        (["2a9d", "02b036e807060f11111b", "009c36"], {"weight_kg": 69.9}),
+        (["2a9d", "007805", "--name", "Renpho-Scale"], {"weight_kg": 70}),
+        (["2a9d", "010e06", "--name", "Renpho-Scale"], {"weight_kg": 70.307}),
         (["ffe1", b"12,3".hex(), b"4\r\n5,6\r\n".hex()], {"samples": [[12, 34], [5, 6]]}),
         (
             ["49535343-1E4D-4BD9-BA61-23C647249616", "86 32 07 48 61 86 33", "07 48 61"],
@@ -44,7 +49,7 @@ def test_plain_output_and_skips(capsys):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (["2a37", "16f"], "not hex"),
+        (["2a37", "16f"], "pairs of digits"),
         (["pulse", "00"], "no UUID"),
         (["zzzz", "00"], "no UUID"),
         (["2a00", "00"], "no driver"),

@@ -81,6 +81,22 @@ def test_piped_commands_are_each_answered(tmp_path, capsys, monkeypatch):
     assert first == "OK HR 90" and second.startswith("ERR") and "NONSENSE" in third
 
 
+def test_the_terminal_ends_when_it_has_no_input_at_all(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", None)
+    assert main(["terminal", "--emulator"]) == 0
+
+
+@pytest.mark.parametrize("family", ["berrymed", "sig_heart_rate", "polar_pmd"])
+def test_n_seconds_give_at_most_a_row_for_each(family, capsys):
+    words = ["--family", family, "--speed", "20", "--seconds", "8", "--json"]
+    assert main(["record", "--emulator", *words]) == 0
+    times_s = [row["time_s"] for row in lines_of(capsys)]
+    assert 0 < times_s[0] < times_s[-1] <= 8 and len(times_s) <= 8
+    with Store.open() as store:
+        (recording,) = store.recordings.all(store.profiles.current().id)
+    assert 7 < recording.duration_s <= 8.02  # a stream ends with the sample that spans the limit
+
+
 def test_scan_lists_the_emulator(capsys):
     assert main(["scan", "--emulator", "--json", "--seconds", "0.5"]) == 0
     assert [device["family"] for device in lines_of(capsys)] == ["dicrote"]

@@ -70,7 +70,7 @@ def test_night_readings_do_not_hide_a_raised_home_mean():
         store.diary.add_many(me.id, pressures(7, 140) + pressures(20, 134) + pressures(3, 100))
         week = Period.around(NOON.date(), Span.WEEK)
         facts = overview(store, me, TOPICS["pressure"], week, Preferences()).facts
-    assert "At or above" in facts[0].detail
+    assert "At or above" in facts[0].remark
     assert [fact.value for fact in facts] == [
         *("137/70", "140/70", "134/70", "137/70", "100/70", "125/70", "27 %")
     ]

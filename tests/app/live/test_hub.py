@@ -89,6 +89,7 @@ async def test_electrosurgery_brings_a_second_trace(hub):
     assert cleaned.reconstructed.any() and raw.end_s == pytest.approx(cleaned.end_s)
 
 
+NOW = datetime.now().astimezone()
 YESTERDAY = datetime.now().replace(microsecond=0) - timedelta(1)
 
 
@@ -96,8 +97,8 @@ YESTERDAY = datetime.now().replace(microsecond=0) - timedelta(1)
 def test_a_reading_lands_once_at_its_time_or_with_its_date_flagged(store, trusted):
     profile_id = store.profiles.current().id
     reading = ble.Measurement(ble.Kind.WEIGHT, {"weight": 70.5}, YESTERDAY, trusted)
-    assert "70.5 kg" in file_reading(store, profile_id, "AA", "Scale", reading)
-    assert file_reading(store, profile_id, "AA", "Scale", reading) is None
+    assert "70.5 kg" in file_reading(store, profile_id, "AA", "Scale", reading, NOW)
+    assert file_reading(store, profile_id, "AA", "Scale", reading, NOW) is None
     (entry,) = store.diary.entries(profile_id)
     assert (entry.time == YESTERDAY.astimezone()) == trusted != ("Date uncertain" in entry.note)
 
@@ -106,6 +107,6 @@ def test_failed_and_impossible_readings_are_told_and_not_stored(store):
     profile_id = store.profiles.current().id
     failed = ble.Measurement(ble.Kind.PRESSURE, {}, failure="measurement failed")
     absurd = ble.Measurement(ble.Kind.PRESSURE, {"systolic": 2047.0})
-    assert file_reading(store, profile_id, "AA", "Cuff", failed) == "Cuff: measurement failed"
-    assert "between 40 and 300" in file_reading(store, profile_id, "AA", "Cuff", absurd)
+    assert file_reading(store, profile_id, "AA", "Cuff", failed, NOW) == "Cuff: measurement failed"
+    assert "between 40 and 300" in file_reading(store, profile_id, "AA", "Cuff", absurd, NOW)
     assert store.diary.entries(profile_id) == []
