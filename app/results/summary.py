@@ -8,6 +8,7 @@ import ecg
 import ppg
 from app.analysis.findings import Findings
 from app.analysis.reasons import why_absent
+from app.results.fact import Fact
 from app.results.result import Result
 from dsp.intervals import Variability
 from dsp.runs import DayReport
@@ -26,13 +27,6 @@ INDICES = {
     "stiffness_index_m_s": ("Stiffness index", "m/s", 1),
     "ageing_index": ("Ageing index", "", 2),
 }
-
-
-@dataclass(frozen=True)
-class Fact:
-    label: str
-    value: str
-    remark: str = ""
 
 
 @dataclass(frozen=True)
