@@ -5,6 +5,7 @@ import asyncio
 import os
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from PIL import Image
@@ -12,6 +13,8 @@ from PIL import Image
 from tests.app.ui.driver import Driver
 
 # isort: split
+from app.ui import theme
+from app.ui.alarms.watch import Banner
 from app.ui.devices.page import ECG_RATE_HZ, WHOLE_BODY
 
 COLOURS = 128  # plenty for flat screens, at a third of the size
@@ -19,10 +22,10 @@ SETTLED_S = 45  # of signal, by when every value has come
 
 
 async def tour(ui: Driver, folder: Path) -> None:
-    async def take(name: str) -> None:
+    async def take(name: str, ready: Callable[[], bool] = lambda: True) -> None:
         await ui.settle()
         ready_s = time.monotonic() + 0.6  # for the screen's timers
-        await ui.until(lambda: time.monotonic() > ready_s)
+        await ui.until(lambda: time.monotonic() > ready_s and ready())
         image = await ui.screenshot()
         small = image.quantize(
             COLOURS, Image.Quantize.MEDIANCUT, kmeans=2, dither=Image.Dither.NONE
@@ -30,23 +33,20 @@ async def tour(ui: Driver, folder: Path) -> None:
         small.save(folder / f"{name}.png", optimize=True)
         print(folder / f"{name}.png")
 
-    async def stream(**settings: object):
-        for session in list(ui.hub.sessions):
-            await ui.hub.disconnect(session)
-        emulator, session = await ui.connect(speed=3, **settings)
-        await ui.tap("Monitor")
-        await ui.until(lambda: session.signal_s > SETTLED_S, timeout_s=300)
-        return emulator
+    async def settled() -> None:
+        await ui.until(lambda: ui.hub.sessions[0].signal_s > SETTLED_S, timeout_s=300)
 
     await ui.start()
     await take("welcome")
     await ui.tap("Skip")
     await ui.tap("Try the demo")
     await ui.see("Recording 0:")
-    await stream()
+    await settled()
     await take("monitor")
     for tab in ("Diary", "Statistics", "Recordings", "Settings", "Devices"):
         await ui.tap(tab)
+        if tab == "Statistics":
+            await ui.tap("Month")
         await take(tab.lower())
     await ui.tap("Terminal")
     for command in ("HELP", "RATE 5000", "SPO2 86"):
@@ -56,8 +56,11 @@ async def tour(ui: Driver, folder: Path) -> None:
     await ui.tap("Monitor")
     await ui.see("SpO2 low")
     await ui.tap("Alarms")
-    await take("alarms")
-    await stream(channels=WHOLE_BODY, rate_hz=ECG_RATE_HZ)
+    await take("alarms", lambda: ui.widgets(Banner)[0].colour == theme.DANGER)
+    await ui.hub.disconnect(ui.hub.sessions[0])
+    await ui.connect(speed=3, channels=WHOLE_BODY, rate_hz=ECG_RATE_HZ)
+    await ui.tap("Monitor")
+    await settled()
     await ui.desktop()
     await take("desktop")
 

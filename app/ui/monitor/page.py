@@ -1,5 +1,6 @@
 """The Monitor tab: the large numbers, the waves, then every other value."""
 
+from datetime import date
 from functools import partial
 
 from kivy.metrics import dp
@@ -81,6 +82,7 @@ class MonitorPage(Page):
     def build(self) -> None:
         shell, choices = self.shell, self.shell.choices
         self._preferences = Preferences()
+        self._diary_drawn: object = None
         self._filed = self.hub.keeper.filed
         self._lines: dict[Session, StatusLine] = {}
         self._cards: dict[Feed, FeedCard] = {}
@@ -93,8 +95,9 @@ class MonitorPage(Page):
         self._spot_check = Button(
             "One-minute spot check", self._check, "tonal", icon="timer-outline"
         )
+        latest = "Latest in the diary" + " (sample data)" * self.profile.demo
         self._diary_heading = Column(
-            Text("Latest in the diary", theme.STRONG, theme.MUTED), padding=(theme.TIGHT, 10, 0, 0)
+            Text(latest, theme.STRONG, theme.MUTED), padding=(theme.TIGHT, 10, 0, 0)
         )
         self._empty = EmptyState(
             "heart-pulse",
@@ -138,6 +141,9 @@ class MonitorPage(Page):
         await self.hub.reload_settings()  # the height may have changed
 
     def _show_diary(self, entered: Entered) -> None:
+        if self._diary_drawn == (drawn := (entered, date.today())):  # "Today" is in their text
+            return
+        self._diary_drawn = drawn
         self._preferences, latest = entered
         self._entered.replace(
             *(

@@ -133,7 +133,7 @@ class ListRow(Tappable):
         super().__init__(on_tap=on_tap, padding=(theme.MARGIN, 0, theme.GAP, 0), gap=0)
         if icon:
             self.add(Icon(icon, colour, 22))
-            words.padding = [dp(14), dp(11), dp(8), dp(11)]
+            words.padding = dp(14), dp(11), dp(8), dp(11)
         self.add(words, self.value)
         if trailing is not None:
             self.add(trailing)

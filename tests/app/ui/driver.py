@@ -118,7 +118,8 @@ class Driver:
         """Start as the app does, on the store in DICROTE_HOME."""
         await startup.start(self.shell, demo, name)
         if not gc.get_freeze_count():
-            gc.freeze()  # as the app does once it has loaded; it saves a quarter of the time
+            gc.freeze()  # as the app does once it has loaded
+            gc.set_threshold(20_000)  # tests build whole windows, of very many objects
         await self.frames()
 
     async def connect(self, family="dicrote", speed=1.0, **settings):
