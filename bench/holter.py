@@ -29,7 +29,7 @@ CLASSES = {
     **dict.fromkeys("F/fQ", OTHER),
 }
 PLAIN_RADIUS, PLAIN_CORE = 0.15, 5
-PLAIN_MOST_BEATS = 20_000  # beyond it plain DBSCAN needs many gigabytes
+PLAIN_MOST_BEATS = 20_000  # its memory grows with the square of the beats
 
 
 def labelled_records(data: Path, lead: int = 0) -> Iterator[tuple[str, Floats, Floats, Ints]]:

@@ -15,7 +15,7 @@ from ecg.surgery.network import Design
 from ecg.surgery.reconstruction import Reconstructor
 from ecg.surgery.running import forward_fill
 
-DELAY_S = 0.6  # covers the networks' look-ahead with resampling, and the detector's reach
+DELAY_S = 0.7  # covers the look-ahead of network, guard and resampling, and the detector's reach
 REASON = "Electrosurgery"
 _REACH = 5  # blocks before the detector's verdict that are redrawn too, since it needs a few
 _WARM_UP_S = 4.0  # a network first sees this much of the lead before the noise

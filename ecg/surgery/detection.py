@@ -13,13 +13,13 @@ _ECG_BAND_HZ = (2.0, 35.0)  # a clean lead has a few per cent of its power above
 _NOTCH_QUALITY = 15.0
 _WINDOW = 10  # blocks over which kurtosis and skewness are taken
 _LASTING = 5  # blocks, most of which must be loud: a QRS or a pacing spike is shorter
+_LULL = 7  # blocks, all of which must be quiet to end a span: bursts come irregularly
 _LEVEL_S = 3.0  # holds a beat at any rate
 # Through a long pause, noise is weighed against a small share of the ECG that went before.
 _MEMORY_S, _MEMORY_SHARE = 60.0, 0.05
 _START_RATIO, _KEEP_RATIO = 0.6, 0.1  # of the power above the ECG's band to the power within
 _KURTOSIS_ERRORS = 3.0  # standard errors above the 3 of amplifier noise; hum has less
 _SPIKY_SKEWNESS = 2.0  # ringing is symmetric; R waves and pacing spikes are not
-_TINY = 1e-120
 
 
 class NoiseDetector:
@@ -57,11 +57,12 @@ class NoiseDetector:
         newest = windows[0, :, -1]
         level = np.max([within, self._level.push(newest)], axis=0)
         level = np.maximum(level, _MEMORY_SHARE * self._memory.push(newest))
-        ratio = np.median(windows[1, :, -_LASTING:], axis=1) / (level + _TINY)
+        loud = np.median(windows[1, :, -_LASTING:], axis=1) > _START_RATIO * level
+        lasts = windows[1, :, -_LULL:].mean(axis=1) > _KEEP_RATIO * level
         kurtosis = 3 + _KURTOSIS_ERRORS * np.sqrt(24 / (seen * self.block))
         bursty = (above4 > kurtosis * above**2) & (seen > _LASTING)
         symmetric = abs(total3) < _SPIKY_SKEWNESS * total**1.5
-        return self._latch.push((ratio > _START_RATIO) & bursty & symmetric, ratio > _KEEP_RATIO)
+        return self._latch.push(loud & bursty & symmetric, lasts)
 
     def _block_moments(self, samples: Floats) -> Floats:
         above, within = (self._filtered(band, samples) for band in range(2))

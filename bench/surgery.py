@@ -1,0 +1,212 @@
+"""The electrosurgery denoisers on patients and noise seeds that training never saw."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import wfdb
+from scipy import signal
+
+import ecg
+from bench.common import best_time_s, data_folder, print_table
+from bench.holter import labelled_records
+from device_emulator.surgery_noise import KINDS, NoiseKind, SurgeryNoise
+from dsp.arrays import Floats
+from dsp.filters import butterworth
+from ecg.holter.editing import nearest
+from ecg.lead import monitor_trace
+from ecg.surgery import LiveCleaner, clean, guard
+from ecg.surgery.network import Design
+
+RATE_HZ = 360  # of the MIT-BIH records
+FROM_S, CLEAN_S, NOISY_S = 300, 10, 120  # where the excerpt starts; then clean, then in noise
+MATCH_S = 0.15
+PUBLISHED = {"coagulation": (10.1, 1.8), "cutting": (7.3, 3.5), "spray": (5.2, 5.1)}
+FAST_RING_HZ = (150, 450)  # shows how much of the result the make-up of the noise decides
+OTHER_NOISE = {
+    "half pink, -10 dB": NoiseKind(-10, 0.5, 10),
+    "nearly all pink, -15 dB": NoiseKind(-15, 0.9, 4),
+    "slow ringing (15-60 Hz), -12 dB": NoiseKind(-12, 0.2, 8, (15, 60)),
+}
+COLUMNS = ["SNR, dB", "Gain, dB", "R error, %", "R bias, %", "F1, %", "False, %", "Withheld, %"]
+Denoiser = Callable[[Floats, float], Floats]
+
+
+def network(design: Design) -> Denoiser:
+    return lambda lead, rate_hz: clean(lead, rate_hz, design).values
+
+
+def unguarded(design: Design) -> Denoiser:
+    """The network's drawing even where it does not trust it, to compare designs alone."""
+
+    def denoise(lead: Floats, rate_hz: float) -> Floats:
+        with patch.multiple(guard, START_TRUST=-np.inf, KEEP_TRUST=-np.inf, SURE_TRUST=-np.inf):
+            return clean(lead, rate_hz, design).values
+
+    return denoise
+
+
+DENOISERS: dict[str, Denoiser] = {
+    "none": lambda lead, _: lead,
+    "band-pass 0.5-40 Hz": monitor_trace,
+    "wavelet": ecg.denoise,
+    "wavelet, then band-pass": lambda lead, hz: monitor_trace(ecg.denoise(lead, hz), hz),
+    "LSTM": network("lstm"),
+    "LSTM, nothing withheld": unguarded("lstm"),
+    "conv-LSTM, nothing withheld": unguarded("conv-lstm"),
+    "conv-LSTM (default)": network("conv-lstm"),
+}
+DEFAULT = DENOISERS["conv-LSTM (default)"]
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    lead: Floats  # without baseline drift
+    r_s: Floats  # the database's beats within the noisy part
+
+
+def excerpts(data: Path) -> Iterator[Excerpt]:
+    for _, lead, r_s, _ in labelled_records(data):
+        lead = butterworth(lead[FROM_S * RATE_HZ :][: (CLEAN_S + NOISY_S) * RATE_HZ], RATE_HZ, 0.5)
+        r_s = r_s - FROM_S
+        yield Excerpt(lead, r_s[(r_s > CLEAN_S) & (r_s < CLEAN_S + NOISY_S - MATCH_S)])
+
+
+def score(
+    cases: list[Excerpt], kind: str | NoiseKind, denoise: Denoiser, rate_hz: int = RATE_HZ
+) -> list[str]:
+    """The COLUMNS. A withheld sample counts as zero, and a withheld beat as missed."""
+    first = CLEAN_S * rate_hz
+    snrs_db, errors, biases, withheld = [], [], [], []
+    hits = found = 0
+    for seed, case in enumerate(cases):
+        lead = signal.resample_poly(case.lead, rate_hz, RATE_HZ)
+        truth = lead[first:]
+        noisy = SurgeryNoise(kind, rate_hz, seed).corrupt(truth, truth.std())
+        result = denoise(np.r_[lead[:first], noisy], rate_hz)
+        drawn = result[first:]
+        snrs_db.append([_snr_db(truth, values) for values in (noisy, np.nan_to_num(drawn))])
+        withheld.append(np.isnan(drawn).mean())
+        ratios = _r_ratios(lead, result, case.r_s, rate_hz)
+        if len(ratios):
+            errors.append(np.median(abs(ratios - 1)))
+            biases.append(np.median(ratios) - 1)
+        r_s = ecg.detect_r_peaks(result, rate_hz)
+        r_s = r_s[(r_s > CLEAN_S) & (r_s < CLEAN_S + NOISY_S - MATCH_S)]
+        hits += len(set(nearest(case.r_s, r_s, MATCH_S).tolist()) - {-1})
+        found += len(r_s)
+    before_db, after_db = np.mean(snrs_db, axis=0)
+    shares: list[float] = [
+        float(np.mean(errors or np.nan)),
+        float(np.mean(biases or np.nan)),
+        2 * hits / (found + sum(len(case.r_s) for case in cases)),
+        1 - hits / found if found else np.nan,
+        float(np.mean(withheld)),
+    ]
+    values = [after_db, after_db - before_db, *(100 * share for share in shares)]
+    return ["–" if np.isnan(value) else f"{value:z.1f}" for value in values]
+
+
+def _snr_db(truth: Floats, values: Floats) -> float:
+    return float(10 * np.log10(truth.var() / np.mean((values - truth) ** 2)))
+
+
+def _r_ratios(lead: Floats, result: Floats, r_s: Floats, rate_hz: int) -> Floats:
+    """Drawn over true height, at the sample of each beat's largest deflection."""
+    around = np.round(r_s[:, None] * rate_hz).astype(int) + np.arange(-rate_hz // 25, rate_hz // 25)
+    at = around[np.arange(len(r_s)), abs(lead[around]).argmax(axis=1)]
+    ratios = result[at] / lead[at]
+    return np.asarray(ratios[np.isfinite(ratios)])
+
+
+def comparison(cases: list[Excerpt]) -> Iterator[list[object]]:
+    for kind, (snr_db, error_pct) in PUBLISHED.items():
+        for name, denoise in DENOISERS.items():
+            yield [f"{kind}, {KINDS[kind].snr_db} dB", name, *score(cases, kind, denoise)]
+        yield [
+            "",
+            "published LSTM",
+            snr_db,
+            f"{snr_db - KINDS[kind].snr_db:.1f}",
+            error_pct,
+            *"––––",
+        ]
+
+
+def other_conditions(cases: list[Excerpt]) -> Iterator[list[object]]:
+    for rate_hz in (125, 250, 1000):
+        for kind in KINDS:
+            yield [f"{kind} at {rate_hz} Hz", *score(cases, kind, DEFAULT, rate_hz)]
+    for kind, made in KINDS.items():
+        faster = replace(made, ring_hz=FAST_RING_HZ)
+        yield [f"{kind} at 1000 Hz, ringing at 150-450 Hz", *score(cases, faster, DEFAULT, 1000)]
+    for name, other in OTHER_NOISE.items():
+        yield [name, *score(cases, other, DEFAULT)]
+
+
+def invented(cases: list[Excerpt]) -> Iterator[list[object]]:
+    """Beats found where the lead is flat: from the start, or from a moment in the noise on."""
+    stops_s = range(20, 120, 20)
+    for name, kind in {**KINDS, **OTHER_NOISE}.items():
+        flat = SurgeryNoise(kind, RATE_HZ, 99).corrupt(np.zeros(1200 * RATE_HZ), 1)
+        after_stop = 0
+        for seed, case in enumerate(cases):
+            noise = SurgeryNoise(kind, RATE_HZ, 100 + seed)
+            for stop_s in stops_s:
+                lead = case.lead[(stop_s - 10) * RATE_HZ : stop_s * RATE_HZ]
+                noisy = noise.corrupt(np.r_[lead, np.zeros(6 * RATE_HZ)], case.lead.std())
+                after_stop += int(np.sum(_beats_s(noisy) > 10 + MATCH_S))
+        yield [name, len(_beats_s(flat)), f"{after_stop} in {len(stops_s) * len(cases)} arrests"]
+
+
+def _beats_s(noisy: Floats) -> Floats:
+    return ecg.detect_r_peaks(DEFAULT(noisy, RATE_HZ), RATE_HZ)
+
+
+def unchanged(data: Path) -> Iterator[list[object]]:
+    for folder in ("mitdb", "qtdb", "ludb"):
+        total_s = changed_s = 0.0
+        for header in sorted((data / folder).glob("*.hea")):
+            record = wfdb.rdrecord(str(header.with_suffix("")))
+            for lead in record.p_signal.T:
+                total_s += len(lead) / record.fs
+                changed_s += clean(lead, record.fs).reconstructed.sum() / record.fs
+        yield [folder, f"{total_s / 3600:.1f}", f"{100 * (1 - changed_s / total_s):.3f}"]
+
+
+def speed(case: Excerpt) -> Iterator[list[object]]:
+    def stream(noisy: Floats, rate_hz: int, design: Design) -> None:
+        cleaner = LiveCleaner(rate_hz, design)
+        for chunk in np.array_split(noisy, 25 * len(noisy) // rate_hz):
+            cleaner.push(chunk)
+
+    for rate_hz in (125, 360, 1000):
+        lead = signal.resample_poly(case.lead, rate_hz, RATE_HZ)[: 60 * rate_hz]
+        noisy = SurgeryNoise("cutting", rate_hz).corrupt(lead, lead.std())
+        times_s = [best_time_s(partial(stream, noisy, rate_hz, d)) for d in ("conv-lstm", "lstm")]
+        yield [
+            rate_hz,
+            *(f"{1000 * time_s / 60:.1f} ({60 / time_s:.0f}×)" for time_s in times_s),
+            24,
+        ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    data_folder(parser)
+    data = parser.parse_args().data
+    cases = list(excerpts(data))
+    print_table(["Noise", "Denoiser", *COLUMNS], comparison(cases))
+    print_table(["Default denoiser under", *COLUMNS], other_conditions(cases))
+    print_table(["Noise", "Beats in 20 min of flat line", "Beats after arrest"], invented(cases))
+    print_table(["Without added noise", "Hours, all leads", "Unchanged, %"], unchanged(data))
+    header = ["Hz, 25 chunks a second", "conv-LSTM, ms per s", "LSTM, ms per s", "Published"]
+    print_table(header, speed(cases[0]))
+
+
+if __name__ == "__main__":
+    main()
