@@ -11,7 +11,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from app.cli.common import Refused, say
+from app.cli.common import Refused, profile_name, say
 
 __all__ = ["main"]
 
@@ -39,7 +39,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # a name must not fail on a narrow code page
             stream.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)
-    args = _parser(words).parse_args(words)
+    parser = _parser(words)
+    args = parser.parse_args(words)
+    if args.demo and args.profile:
+        parser.error("--demo has a profile of its own, so it does not go with --profile")
     try:
         status: int = args.run(args)
         sys.stdout.flush()
@@ -70,7 +73,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
         prog="dicrote", description="A pulse-wave monitor. With no command, opens the app."
     )
     profile_help = "whose data to use (default: the current profile)"
-    parser.add_argument("--profile", metavar="NAME", help=profile_help)
+    parser.add_argument("--profile", type=profile_name, metavar="NAME", help=profile_help)
     parser.add_argument(
         "--demo", action="store_true", help="connect to the emulator, under the demo profile"
     )
@@ -84,7 +87,11 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
         if name in words:  # the others' options are not needed, nor their imports
             module = import_module(f"{__name__}.{module_name}")
             command.add_argument(
-                "--profile", metavar="NAME", default=argparse.SUPPRESS, help=profile_help
+                "--profile",
+                type=profile_name,
+                metavar="NAME",
+                default=argparse.SUPPRESS,
+                help=profile_help,
             )
             module.add_arguments(command)
             command.set_defaults(run=module.run, usage_error=command.error)

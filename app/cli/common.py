@@ -26,6 +26,12 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def profile_name(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("must be a name, not blank")
+    return text
+
+
 def positive(text: str) -> float:
     """An argument that is a number above zero, with either decimal mark."""
     try:
@@ -54,7 +60,11 @@ def open_profile(
     from storage import Store
 
     with Store.open() as store:
-        profile = store.profiles.find(args.profile) if args.profile else store.profiles.current()
+        profile: Profile | None
+        if args.profile:
+            profile = store.profiles.find(args.profile)
+        else:
+            profile = store.profiles.demo() if args.demo else store.profiles.current()
         if profile is None:
             if not make:
                 known = ", ".join(other.name for other in store.profiles.all()) or "none yet"

@@ -71,6 +71,14 @@ def test_an_ecg_beside_the_pulse_gives_transit_time_and_every_output(tmp_path, c
     assert len(Image.open(tmp_path / "p.png").getcolors(1 << 24)) > 100
 
 
+def test_beats_redrawn_under_electrosurgery_give_a_rate_but_no_durations(tmp_path, capsys):
+    path = write_csv(tmp_path / "a.csv", 20, channels=("ecg",), rate_hz=500, surgery="coagulation")
+    (result,) = analyze(capsys, path, "--rate", 500, "--denoise", "surgery")
+    assert result["ecg"]["summary"]["heart_rate_bpm"] == pytest.approx(72, abs=3)
+    assert result["ecg"]["summary"]["qt_ms"] is None
+    assert not any(beat["t_peak_s"] for beat in result["ecg"]["beats"])
+
+
 def test_a_list_of_intervals_gives_rhythm(tmp_path, capsys):
     (tmp_path / "rr.txt").write_text("790\n810\n" * 50)
     (result,) = analyze(capsys, tmp_path / "rr.txt", "--plot", tmp_path / "rr.svg")
