@@ -18,12 +18,17 @@ _LABEL = re.compile(r"([^\W\d][\w ]{0,40}?(?:\(\w+\))?)\"?\s*[:=\[(]?\s*$")
 _LABELLED = re.compile(r"[^\W\d]\w{0,40}\"? ?[:=\[]\s*-?\d+(?![\d:])")
 _LETTERED = re.compile(r"^([A-Z])(?=\d+\s*$)")  # S512, as the PulseSensor library prints
 _LONGEST_LINE = 1000  # a serial line is short; a longer one is noise
+_HEAD_LINES = 5000  # a board may print debug lines for a long while before its first sample
 _TIME = "time stamp"
 
 
 def find_log(text: Text) -> Table | None:
     """The log's table, or None if the text is no log."""
-    lines = [line for line in text.head.split("\n") if len(line) < _LONGEST_LINE]
+    lines = [
+        line
+        for line in text.head.split("\n", _HEAD_LINES)[:_HEAD_LINES]
+        if len(line) < _LONGEST_LINE
+    ]
     numbered = [line for line in lines if re.search(r"\d", line)]
     probe = numbered[:: max(1, len(numbered) // 200)]
     if (
@@ -31,7 +36,7 @@ def find_log(text: Text) -> Table | None:
         <= len(probe) / 2
     ):
         return None
-    fields = [_fields(line) for line in numbered[:5000]]
+    fields = [_fields(line) for line in numbered]
     counts = Counter(label for found in fields for label in found if label != _TIME)
     if not counts:
         return None

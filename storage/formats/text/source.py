@@ -11,7 +11,7 @@ from storage.formats import limits
 from storage.formats.model import FormatError, Progress
 
 _HEAD_BYTES = 2**18
-_BLOCK_BYTES = 2**22  # large enough for pandas' set-up not to count, small enough to cancel soon
+_BLOCK_BYTES = 2**21  # large enough for pandas' set-up not to count, small enough to cancel soon
 _GZIP = b"\x1f\x8b"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,7 +37,10 @@ codecs.register_error(_STRAY_BYTES, _as_windows_text)
 
 
 class Text:
-    """`head` is the start of the file, in whole lines. `guessed` tells that the encoding is."""
+    """`head` is the start of the file, in whole lines. `guessed` tells that the encoding is.
+
+    `is_large` tells that reading will outlast the import of pandas.
+    """
 
     def __init__(self, path: Path, encoding: str | None, progress: Progress) -> None:
         self.path, self._progress = path, progress
@@ -46,7 +49,7 @@ class Text:
         self.guessed = not self.encoding
         if self.guessed:
             self.encoding = _code_page(start)
-        self.is_large = path.stat().st_size > _BLOCK_BYTES / (4 if path.suffix == ".gz" else 1)
+        self.is_large = path.stat().st_size > _BLOCK_BYTES * (0.5 if path.suffix == ".gz" else 2)
         is_padding = start.count(0) > 0.9 * len(start)
         blocks = self._blocks(_HEAD_BYTES)
         self.head = "" if is_padding else next(blocks, "")
