@@ -5,8 +5,10 @@ from functools import partial
 import ble
 from app.analysis.options import SWAP_KEY
 from app.live.session import Session
+from app.live.users import owners
 from app.ui import tasks, theme
 from app.ui.devices.columns import edit_columns
+from app.ui.devices.users import user_rows
 from app.ui.page import Page
 from app.ui.terminal import TerminalPage
 from app.ui.widgets import Button, Card, ListRow, Section, SwitchRow
@@ -34,8 +36,8 @@ class DevicePage(Page):
         session = self._session
         self.heading.text = session.name
         self._state.title.text, self._state.title.color = state_text(session)
-        facts = self._facts()
-        if self._drawn != (drawn := (facts, session.setup)):
+        facts, users = self._facts(), set(owners(self.store, session.address))
+        if self._drawn != (drawn := (facts, session.setup, users)):
             self._drawn = drawn
             self._about.card.replace(*(ListRow(value, name) for name, value in facts.items()))
             self._sensor.card.replace(*self._controls())
@@ -93,7 +95,7 @@ class DevicePage(Page):
                 )
             )
         terminal = ListRow("Terminal", icon="console", on_tap=lambda: push(TerminalPage(session)))
-        return [*rows, terminal]
+        return [*rows, *user_rows(self.store, session), terminal]
 
     def _calibrate(self) -> None:
         from app.ui.devices.calibration import CalibrationPage  # it loads the file readers

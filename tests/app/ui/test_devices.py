@@ -1,5 +1,6 @@
 import pytest
 
+import ble
 from app.ui.devices.columns import parse_columns
 from device_emulator import Emulator
 from tests.app.ui.monkey import ODD_NAME
@@ -68,6 +69,18 @@ async def test_a_boards_columns_and_rate_are_corrected(ui):
     await ui.type("Rate", "62,5")
     await ui.tap("Save")
     await ui.see("green at 62.5 Hz")
+
+
+async def test_a_shared_scales_user_is_given_to_another_profile_with_their_readings(ui):
+    other = ui.store.profiles.add("Борис")
+    _, session = await ui.connect()
+    await open_device(ui)
+    ui.hub.keeper.file(session, ble.Measurement(ble.Kind.WEIGHT, {"weight": 91.0}, user=2))
+    await ui.tap("User 2")
+    await ui.tap("Борис")
+    await ui.tap("Move")
+    await ui.until(lambda: ui.store.diary.latest(other.id, "weight"))
+    assert ui.store.diary.latest(ui.profile.id, "weight") is None
 
 
 @pytest.mark.parametrize("text", ["ir, ir", "time, -", "x" * 500])

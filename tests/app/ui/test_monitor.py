@@ -72,7 +72,7 @@ async def test_channels_are_stacked_and_a_reconstructed_ecg_is_shaded(ui):
     emulator, _ = await ui.connect(speed=4, channels=channels, rate_hz=250)
     await ui.until(lambda: list(strips(ui)) == ["pulse", "ecg", "belt", "acceleration"])
     await ui.until(lambda: len(strips(ui)["acceleration"].view.traces) == 3)
-    emulator.change(surgery="cutting")
+    emulator.change(surgery="coagulation")
     await ui.until(lambda: "cleaned ecg" in strips(ui) and strips(ui)["cleaned ecg"].view.spans)
     assert ui.shows("ECG, raw")
     assert len({strip.view.end_s for strip in strips(ui).values()}) == 1
