@@ -40,7 +40,8 @@ def measure(path: Path, hours: int) -> Iterator[list[object]]:
             ours = partial(read, path, ReadOptions(RATE_HZ if header == "ppg" else None))
             theirs = partial(pandas.read_csv, path, **dialect)
             assert len(ours().streams[0]) == len(theirs()) == length * 3600 * RATE_HZ
-            ours_s, theirs_s = best_time_s(ours), best_time_s(theirs)
+            turns = [(best_time_s(ours, 1), best_time_s(theirs, 1)) for _ in range(5)]
+            ours_s, theirs_s = np.min(turns, axis=0)  # in turns, so that both meet the same load
             times = f"{ours_s:.2f}", f"{theirs_s:.2f}", f"{ours_s / theirs_s:.2f}"
             size_mb = path.stat().st_size // 10**6
             yield [f"`{header}`", length, size_mb, *times, f"{peak_memory_mb(ours):.0f}"]

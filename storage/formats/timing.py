@@ -43,12 +43,11 @@ class Grid:
 
 def typical_step(times: Floats) -> float:
     """The usual time from row to row, whatever packets, rounding and a few gaps do to it."""
-    times = times[np.isfinite(times)]
-    if len(times) < 2:
-        return 0.0
     lag = max(1, min(len(times) // 8, 2000))
     starts = np.arange(0, len(times) - lag, max(1, len(times) // _PROBE))
-    return float(np.median(times[starts + lag] - times[starts])) / lag
+    spans = times[starts + lag] - times[starts]
+    spans = spans[np.isfinite(spans)]
+    return float(np.median(spans)) / lag if len(spans) else 0.0
 
 
 def mend(times_s: Floats) -> tuple[Floats, list[str]]:
