@@ -1,7 +1,7 @@
 """QRS clusters against the MIT-BIH labels, and the speed of a day's rhythm beside peers."""
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -29,7 +29,7 @@ CLASSES = {
     **dict.fromkeys("F/fQ", OTHER),
 }
 PLAIN_RADIUS, PLAIN_CORE = 0.15, 5
-PLAIN_MOST_BEATS = 20_000  # its memory grows with the square of the beats
+PLAIN_MOST_BEATS = 20_000  # its time and memory grow with the square of the beats
 
 
 def labelled_records(data: Path, lead: int = 0) -> Iterator[tuple[str, Floats, Floats, Ints]]:
@@ -92,14 +92,14 @@ def scaling(data: Path) -> Iterator[list[object]]:
         lead = np.tile(values, len(starts_s))[: round((times_s[-1] + 1) * RATE_HZ)]
         lead += np.random.default_rng(0).normal(0, 0.02, len(lead))
         features = shape_features(beat_waves(lead, RATE_HZ, times_s))
-        works: list[Callable[[], object]] = [
-            partial(cluster_beats, lead, RATE_HZ, times_s),
-            partial(cluster, features),
+        whole = partial(cluster_beats, lead, RATE_HZ, times_s)
+        plain = partial(plain_dbscan, features)
+        yield [
+            count,
+            f"{best_time_s(whole, 2):.2f} s, {peak_memory_mb(whole):.0f} MB",
+            f"{best_time_s(partial(cluster, features)):.2f} s",
+            f"{best_time_s(plain, 1):.2f} s" if count <= PLAIN_MOST_BEATS else "not run",
         ]
-        if count <= PLAIN_MOST_BEATS:
-            works.append(partial(plain_dbscan, features))
-        costs = [f"{best_time_s(w, 2):.2f} s, {peak_memory_mb(w):.0f} MB" for w in works]
-        yield [count, *[*costs, "not run"][:3]]
 
 
 def days(data: Path) -> Iterator[list[object]]:

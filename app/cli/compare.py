@@ -57,9 +57,8 @@ def run(args: argparse.Namespace) -> int:
             args.usage_error(f"--group takes a name first, and {name} is a file")
 
     from app.rhythm.comparison import compare_groups, compare_person
-    from app.rhythm.tables import Comparison, as_json, as_text
+    from app.rhythm.tables import as_json, as_text
 
-    comparisons: list[Comparison]
     with ExitStack() as stack:
         people = _People(args, stack)
         person = args.person and people.member(args.person)[0]

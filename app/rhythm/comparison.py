@@ -21,11 +21,14 @@ class Cohort:
 
 
 @dataclass(frozen=True)
-class GroupComparison:
+class Comparison:
+    """Two groups; or, with `of_person`, a first group of one, whose rows are then Standings."""
+
     first: Cohort
     second: Cohort
-    rows: Mapping[Measure, Difference]
+    rows: Mapping[Measure, Difference | Standing]
     notes: Sequence[str]
+    of_person: bool = False
 
     @property
     def names(self) -> tuple[str, str]:
@@ -36,23 +39,7 @@ class GroupComparison:
         return [*self.first.people, *self.second.people]
 
 
-@dataclass(frozen=True)
-class PersonComparison:
-    person: Person
-    group: Cohort
-    rows: Mapping[Measure, Standing]
-    notes: Sequence[str]
-
-    @property
-    def names(self) -> tuple[str, str]:
-        return self.person.label, self.group.name
-
-    @property
-    def people(self) -> list[Person]:
-        return [self.person, *self.group.people]
-
-
-def compare_groups(first: Cohort, second: Cohort, keep_unfit: bool = False) -> GroupComparison:
+def compare_groups(first: Cohort, second: Cohort, keep_unfit: bool = False) -> Comparison:
     """An unfit record gives the measures of whole days only, unless `keep_unfit`."""
     rows = {
         measure: difference(*(_values(g.people, measure, keep_unfit) for g in (first, second)))
@@ -67,10 +54,10 @@ def compare_groups(first: Cohort, second: Cohort, keep_unfit: bool = False) -> G
             f"With groups of {sizes[0]} and {sizes[1]}, Kolmogorov-Smirnov cannot give a p "
             f"under {least_ks_p(*sizes):.2f}, however far apart they lie."
         )
-    return GroupComparison(first, second, rows, notes)
+    return Comparison(first, second, rows, notes)
 
 
-def compare_person(person: Person, group: Cohort, keep_unfit: bool = False) -> PersonComparison:
+def compare_person(person: Person, group: Cohort, keep_unfit: bool = False) -> Comparison:
     others = [other for other in group.people if other.figures != person.figures]
     rows = {
         measure: standing(
@@ -84,7 +71,8 @@ def compare_person(person: Person, group: Cohort, keep_unfit: bool = False) -> P
         notes.append(f"{person.label} is in {group.name}, and is compared with the rest of it.")
     if len(others) < 2:
         notes.append("The test needs at least two other people in the group.")
-    return PersonComparison(person, Cohort(group.name, others), rows, notes)
+    alone, rest = Cohort(person.label, [person]), Cohort(group.name, others)
+    return Comparison(alone, rest, rows, notes, of_person=True)
 
 
 def _values(people: Sequence[Person], measure: Measure, keep_unfit: bool) -> list[float]:

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from app.rhythm.comparison import Cohort, GroupComparison, Person, PersonComparison
+from app.rhythm.comparison import Cohort, Comparison, Person
 from app.rhythm.measures import Measure, number, p_text
 from dsp.groups import Difference, Sample, Standing
-
-Comparison = GroupComparison | PersonComparison
 
 
 def rank_text(standing: Standing) -> str:
@@ -21,10 +19,7 @@ def sample_text(measure: Measure, sample: Sample) -> str:
 
 
 def as_text(comparison: Comparison, by_bin: bool) -> str:
-    if isinstance(comparison, GroupComparison):
-        tests = ["t", "p", "KS", "p", "Hedges' g"]
-    else:
-        tests = ["Above", "z", "p"]
+    tests = ["Above", "z", "p"] if comparison.of_person else ["t", "p", "KS", "p", "Hedges' g"]
     rows = [
         [_heading(measure), *_cells(measure, result)]
         for measure, result in comparison.rows.items()
@@ -35,11 +30,9 @@ def as_text(comparison: Comparison, by_bin: bool) -> str:
 
 
 def as_json(comparison: Comparison) -> dict[str, object]:
-    sides: dict[str, object]
-    if isinstance(comparison, GroupComparison):
-        sides = {"first": _cohort(comparison.first), "second": _cohort(comparison.second)}
-    else:
-        sides = {"person": _person(comparison.person), "group": _cohort(comparison.group)}
+    sides = {"first": _cohort(comparison.first), "second": _cohort(comparison.second)}
+    if comparison.of_person:
+        sides = {"person": _person(comparison.first.people[0]), "group": sides["second"]}
     measures = [
         {"measure": measure.name, "bin_ms": measure.bin, **asdict(result)}
         for measure, result in comparison.rows.items()

@@ -42,9 +42,10 @@ class Groups:
         self._rest = np.zeros(0)
 
     def push(self, samples: Floats) -> Floats:
-        joined = np.concatenate([self._rest, samples])
-        whole, self._rest = np.split(joined, [len(joined) - len(joined) % self._size])
-        return whole
+        joined: Floats = np.concatenate([self._rest, samples])
+        whole = len(joined) - len(joined) % self._size
+        self._rest = joined[whole:]
+        return joined[:whole]
 
 
 def forward_fill(values: Floats, before: float) -> Floats:

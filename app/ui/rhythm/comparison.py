@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from app.rhythm.comparison import GroupComparison
+from app.rhythm.comparison import Comparison
 from app.rhythm.measures import WHOLE, Measure, number, p_text
-from app.rhythm.tables import Comparison, rank_text, sample_text
+from app.rhythm.tables import rank_text, sample_text
 from app.ui import theme
 from app.ui.page import Page
 from app.ui.rhythm.parts import BinsCard
@@ -54,7 +54,7 @@ class ComparisonPage(Page):
             *([Notice("\n\n".join(comparison.notes))] if comparison.notes else []),
             Grid(*(_card(each, comparison.names, comparison.rows[each]) for each in WHOLE)),
             BinsCard(by_bin),
-            caption(_GROUP_KEY if isinstance(comparison, GroupComparison) else _PERSON_KEY),
+            caption(_PERSON_KEY if comparison.of_person else _GROUP_KEY),
         )
 
 
