@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import ecg
 import ppg
-from app.analysis.findings import Findings
+from app.analysis.findings import NIGHT_S, Findings
 from app.analysis.reasons import why_absent
 from app.results.fact import Fact
 from app.results.result import Result
@@ -37,7 +37,11 @@ class Section:
 
 def sections(findings: Findings) -> Iterator[Section]:
     if night := findings.night:
-        yield Section("Overnight oximetry", _night(night, findings.pulse))
+        if night.mean_spo2_pct is None and night.mean_heart_rate_bpm:
+            yield Section("Heart rate", _night_rates(night))
+        else:
+            title = "Overnight oximetry" if night.duration_s >= NIGHT_S else "Oximetry"
+            yield Section(title, _night(night, findings.pulse))
     if pulse := findings.pulse:
         yield Section("Pulse wave", _pulse(pulse))
         yield Section("Wave shape", _shape(pulse))
@@ -169,6 +173,14 @@ def _runs(report: DayReport) -> list[Fact]:
         fact("Variation", runs.variation_ms, "ms"),
         fact("Deceleration capacity", runs.deceleration_ms, "ms", 1),
         fact("Acceleration capacity", runs.acceleration_ms, "ms", 1),
+    ]
+
+
+def _night_rates(night: NightSummary) -> list[Fact]:
+    return [
+        fact("Mean", night.mean_heart_rate_bpm, "bpm"),
+        fact("Lowest", night.lowest_heart_rate_bpm, "bpm"),
+        fact("Highest", night.highest_heart_rate_bpm, "bpm"),
     ]
 
 

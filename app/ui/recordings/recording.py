@@ -10,7 +10,7 @@ import ppg
 from app.analysis.baseline import Baseline, baselines, keep_figures
 from app.analysis.findings import Findings
 from app.analysis.stored import analyse_again, examine_recording, readings_of, settings_of
-from app.diary.wording import when_text
+from app.diary.wording import counted, when_text
 from app.live.spot import SPOT_KIND
 from app.results import summary
 from app.results.result import has_day
@@ -38,7 +38,7 @@ from app.ui.widgets import (
     tell,
     toast,
 )
-from storage import Recording, Store
+from storage import Gap, Recording, Store
 from storage.formats import OximetryTrend
 
 _ON_THE_CARD = ("Pulse wave", "Wave shape")
@@ -51,6 +51,7 @@ class Opened:
     settings: ppg.Settings
     lanes: Sequence[Lane]
     readings: OximetryTrend | None
+    gaps: Sequence[Gap]
     usual: Mapping[str, Baseline] | None  # for a spot check
 
 
@@ -65,7 +66,8 @@ def _open(store: Store, recording_id: int, settings: ppg.Settings | None) -> Ope
         keep_figures(store, recording_id, findings.pulse.summary)
         usual = baselines(store, recording)
     lanes, readings = list(lanes_of(findings)), readings_of(store, recording)
-    return Opened(recording, findings, settings_of(store, recording), lanes, readings, usual)
+    settings, gaps = settings_of(store, recording), store.recordings.gaps(recording_id)
+    return Opened(recording, findings, settings, lanes, readings, gaps, usual)
 
 
 class RecordingPage(Page):
@@ -98,6 +100,10 @@ class RecordingPage(Page):
         length = summary.duration_text(recording.duration_s)
         self.body.replace(caption(f"{when_text(recording.start)} · {length} · {recording.source}"))
         self.body.add(*(Notice(note) for note in findings.notes))
+        if gaps := opened.gaps:
+            lost = summary.duration_text(sum(gap.end_s - gap.start_s for gap in gaps))
+            reasons = "; ".join(dict.fromkeys(gap.reason for gap in gaps))
+            self.body.add(Notice(f"{counted(len(gaps), 'gap')}, {lost} in all: {reasons}"))
         sections = list(summary.sections(findings))
         if opened.usual is not None and findings.pulse:
             beat, *values = spot_card(findings.pulse, opened.usual)

@@ -100,6 +100,16 @@ async def test_a_recording_is_renamed_and_deleted(ui):
     assert ui.store.recordings.all(ui.profile.id) == []
 
 
+async def test_a_recording_says_why_it_has_gaps(ui):
+    with ui.store.recordings.start(ui.profile.id, START, "board") as writer:
+        stream = writer.add_stream("main", [Channel("ppg")], 100)
+        writer.append(stream, 0, np.ones((300, 1)))
+        writer.mark_gap(stream, 300, 500, "link lost")
+        writer.append(stream, 800, np.ones((300, 1)))
+    await open_first(ui)
+    assert ui.shows("1 gap, 5 s in all: link lost")
+
+
 async def test_a_night_gets_its_oximetry_summary(ui):
     times_s = np.arange(0, 4 * 3600, 4.0)
     spo2 = np.where(times_s % 600 >= 560, 88.0, 96.0)  # six falls an hour
