@@ -106,6 +106,7 @@ class Measurement:
     notes: tuple[str, ...] = ()
     user: int | None = None
     mean_pressure_mmhg: float | None = None
+    sequence: int | None = None  # the record's number in a meter's memory
 
 
 @dataclass(frozen=True)

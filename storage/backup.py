@@ -13,6 +13,7 @@ from storage.database import connect
 from storage.errors import StoreDamaged, StoreError, damaged, explained
 from storage.migrate import APPLICATION_ID, format_of, upgrade
 from storage.packing import check_blocks
+from storage.tables import ProfileRow
 
 COPIES_KEPT = 3  # of each kind of automatic copy; a store can be gigabytes
 SUFFIX = ".dicrote"
@@ -39,7 +40,7 @@ def check_kind(file: Path) -> None:
         raise StoreError(f"{file} is not a Dicrote backup. Nothing changed.")
 
 
-def write_backup(store_path: Path, target: Path) -> None:
+def write_backup(store_path: Path, target: Path, frozen: bool = False) -> None:
     """Copy the store as it is at this moment. `target` changes only once the copy is sound."""
     with explained(target):
         if target.exists() and not target.is_file():
@@ -52,7 +53,7 @@ def write_backup(store_path: Path, target: Path) -> None:
         with _scratch(target.with_name(f".{target.name}.part")) as part:
             try:
                 with explained(target), closing(connect(part)) as copy:
-                    _copy(store_path, copy)
+                    _copy(store_path, copy, frozen)
                     copy.execute("PRAGMA journal_mode = DELETE")  # one file, nothing beside it
                     check_integrity(copy, store_path)
             except StoreDamaged as error:
@@ -88,6 +89,7 @@ def restore(store_path: Path, backup: Path) -> Path | None:
                 shutil.copyfile(original, copy)
         _check_content(part, backup)
         upgrade(part)
+        _check_tables(part, backup)
         _refuse_while_recording(store_path)
         try:
             kept = keep_copy(store_path, "before-restore") if store_path.stat().st_size else None
@@ -118,7 +120,18 @@ def _check_content(copy: Path, name: Path) -> None:
             check_blocks(connection)
             connection.execute("PRAGMA journal_mode = DELETE")
     except StoreDamaged as error:
-        raise StoreError(f"The backup {name} is damaged or cut short. Nothing changed.") from error
+        raise _damaged_backup(name) from error
+
+
+def _check_tables(copy: Path, name: Path) -> None:
+    with closing(connect(copy)) as connection:
+        found = {table for (table,) in connection.execute("SELECT name FROM sqlite_master")}
+    if not found.issuperset(ProfileRow.metadata.tables):
+        raise _damaged_backup(name)
+
+
+def _damaged_backup(name: Path) -> StoreError:
+    return StoreError(f"The backup {name} is damaged or cut short. Nothing changed.")
 
 
 def _replace_damaged(store_path: Path, part: Path) -> Path:
@@ -132,8 +145,8 @@ def _replace_damaged(store_path: Path, part: Path) -> Path:
     return kept
 
 
-def _copy(source_path: Path, target: sqlite3.Connection) -> None:
-    with closing(connect(source_path)) as source:
+def _copy(source_path: Path, target: sqlite3.Connection, frozen: bool = False) -> None:
+    with closing(connect(source_path, frozen)) as source:
         source.backup(target)
 
 

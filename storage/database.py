@@ -16,10 +16,13 @@ BUSY_TIMEOUT_S = 30  # longer than the largest import holds the write lock
 _Row = TypeVar("_Row")
 
 
-def connect(path: Path) -> sqlite3.Connection:
-    """A connection to a file that exists. Transactions are begun by hand."""
+def connect(path: Path, frozen: bool = False) -> sqlite3.Connection:
+    """A connection to a file that exists. Transactions are begun by hand.
+
+    A `frozen` one only reads, and needs no file beside this one: it takes no lock and sees no log.
+    """
     return sqlite3.connect(
-        f"{path.absolute().as_uri()}?mode=rw",
+        f"{path.absolute().as_uri()}?{'mode=ro&immutable=1' if frozen else 'mode=rw'}",
         uri=True,
         timeout=BUSY_TIMEOUT_S,
         isolation_level=None,
@@ -30,8 +33,8 @@ def connect(path: Path) -> sqlite3.Connection:
 class Database:
     """Every failure inside `read` or `write` comes out as a StoreError, with nothing changed."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, frozen: bool = False) -> None:
+        self.path, self.frozen = path, frozen
         self._engine = create_engine(
             "sqlite://", creator=self._connect, poolclass=QueuePool, max_overflow=-1
         )
@@ -60,7 +63,7 @@ class Database:
             session.commit()
 
     def _connect(self) -> sqlite3.Connection:
-        connection = connect(self.path)
+        connection = connect(self.path, self.frozen)
         for pragma in ("foreign_keys = ON", "synchronous = FULL", "secure_delete = ON"):
             connection.execute(f"PRAGMA {pragma}")
         return connection

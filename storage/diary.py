@@ -37,11 +37,14 @@ class Diary:
         with self._database.write() as session:
             return _stored(entry, _insert(session, profile_id, [entry])[0])
 
-    def add_once(self, profile_id: int, entry: Entry, key: str) -> Entry | None:
+    def add_once(
+        self, profile_id: int, entry: Entry, key: str, time_known: bool = True
+    ) -> Entry | None:
         """Keep a device's reading, unless one with this `key` has ever landed.
 
         Devices send their memory again and again. A reading does not come back once it has been
         edited or deleted, nor does it land in the diary of the next person to use the device.
+        If its time is known, it also counts as a repeat of the same values imported from a file.
         """
         _check(entry)
         digest = hashlib.sha256(key.encode()).hexdigest()
@@ -49,7 +52,8 @@ class Diary:
             if session.get(ReceiptRow, digest):
                 return None
             session.add(ReceiptRow(digest=digest, profile_id=profile_id))
-            ids = _insert(session, profile_id, _new_among(session, profile_id, [entry]))
+            new = _new_among(session, profile_id, [entry]) if time_known else [entry]
+            ids = _insert(session, profile_id, new)
             return _stored(entry, ids[0]) if ids else None
 
     def add_many(self, profile_id: int, entries: Iterable[Entry]) -> int:

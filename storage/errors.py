@@ -15,6 +15,10 @@ class StoreBusy(StoreError):
     """Another writer held the store for too long; trying again may work."""
 
 
+class StoreUnwritable(StoreError):
+    """The disk is full or read-only."""
+
+
 class StoreDamaged(StoreError):
     """The file is not what was written."""
 
@@ -26,7 +30,9 @@ def damaged(path: Path | str) -> StoreDamaged:
 
 
 def read_only(path: Path) -> StoreError:
-    return StoreError(f"Cannot write to {path}: it is read-only, or not yours. Nothing changed.")
+    return StoreUnwritable(
+        f"Cannot write to {path}: it is read-only, or not yours. Nothing changed."
+    )
 
 
 @contextmanager
@@ -46,7 +52,7 @@ def explained(path: Path) -> Iterator[None]:
 
 
 def _disk_full(path: Path) -> StoreError:
-    return StoreError(
+    return StoreUnwritable(
         f"The disk that holds {path.parent} is full. What was saved before is safe; "
         "free some space and try again."
     )
@@ -57,7 +63,7 @@ def _from_sqlite(error: sqlite3.Error, path: Path) -> StoreError:
         case sqlite3.SQLITE_FULL:
             return _disk_full(path)
         case sqlite3.SQLITE_IOERR:
-            return StoreError(
+            return StoreUnwritable(
                 f"The disk that holds {path.parent} is full or failing. "
                 "What was saved before is safe."
             )

@@ -1,8 +1,9 @@
 """The store: one SQLite file in the data folder, shared safely by threads and processes."""
 
 import heapq
+import sqlite3
 from collections.abc import Collection, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from operator import attrgetter
 from pathlib import Path
 from typing import Self
@@ -14,8 +15,8 @@ from storage.alarms import Alarms
 from storage.database import BUSY_TIMEOUT_S, Database, connect
 from storage.devices import Devices
 from storage.diary import Diary
-from storage.errors import StoreBusy, StoreError, explained
-from storage.folder import claim, data_folder, prepare
+from storage.errors import StoreBusy, StoreError, StoreUnwritable, explained
+from storage.folder import STORE_NAME, claim, data_folder, prepare
 from storage.groups import Groups
 from storage.migrate import format_of, known_formats, upgrade
 from storage.periods import Period
@@ -62,6 +63,20 @@ class Store:
                         connection.execute("PRAGMA journal_mode = WAL")
         return cls(Database(path))
 
+    @classmethod
+    def open_to_read(cls, folder: Path | str | None = None) -> Self:
+        """Like `open`, but the data can be got out of a full or read-only disk too."""
+        try:
+            return cls.open(folder)
+        except StoreUnwritable:
+            path = data_folder(folder) / STORE_NAME
+            with suppress(OSError, sqlite3.Error), closing(connect(path, frozen=True)) as frozen:
+                log = path.with_name(f"{path.name}-wal")  # what is in there would be left out
+                is_whole = not (log.exists() and log.stat().st_size)
+                if is_whole and format_of(frozen, path) == known_formats()[-1]:
+                    return cls(Database(path, frozen=True))
+            raise
+
     @staticmethod
     def restore_into(file: Path | str, folder: Path | str | None = None) -> Path | None:
         """Restore without opening the store, which may be damaged. No window may be open on it.
@@ -99,7 +114,7 @@ class Store:
 
     def backup(self, file: Path | str) -> None:
         """Save every profile to one file. Recording may go on meanwhile."""
-        backup.write_backup(self._database.path, Path(file))
+        backup.write_backup(self._database.path, Path(file), self._database.frozen)
 
     def restore(self, file: Path | str) -> Path | None:
         """Replace everything with a backup, and return where the old data was put.

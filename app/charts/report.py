@@ -13,21 +13,11 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from app.charts.paper import HEADING, NOTE, TITLE, Paper
 from app.charts.period import Look, draw_period
-from app.diary import (
-    TOPICS,
-    Overview,
-    Preferences,
-    entry_text,
-    overview,
-    period_text,
-    rate,
-    topic_of,
-)
+from app.diary import TOPICS, Overview, Preferences, overview, period_text, rate
 from app.diary.overview import figures, latest_height_cm
-from app.diary.wording import counted
+from app.diary.wording import counted, reading_text
 from ppg.night import summarize_night
 from storage import Period, Profile
-from storage.records import YEARS
 
 if TYPE_CHECKING:
     from storage import Store
@@ -47,7 +37,7 @@ def write_report(
     store: Store, profile: Profile, period: Period | None, file: Path | BinaryIO
 ) -> None:
     """Write the report on a period, or on all there is, in the profile's units."""
-    period = _dates(store, profile, period)
+    period = period or store.statistics.extent(profile.id) or Period(date.today(), date.today())
     preferences = Preferences.load(store, profile.id)
     views = [overview(store, profile, topic, period, preferences) for topic in TOPICS.values()]
     views = sorted((view for view in views if not view.empty), key=lambda v: not v.topic.manual)
@@ -63,15 +53,6 @@ def write_report(
         _write_nights(paper, store, profile, period)
         _write_diary(paper, store, profile, period, preferences)
         paper.finish_page()
-
-
-def _dates(store: Store, profile: Profile, period: Period | None) -> Period:
-    """The period, with an end that was left open taken from the data."""
-    known = store.statistics.extent(profile.id) or Period(date.today(), date.today())
-    period = period or known
-    first = min(known.first, period.last) if period.first.year not in YEARS else period.first
-    last = max(known.last, first) if period.last.year not in YEARS else period.last
-    return Period(first, last)
 
 
 def _write_head(paper: Paper, profile: Profile, period: Period) -> None:
@@ -141,7 +122,7 @@ def _write_diary(
     rows = [
         [
             f"{entry.time:%Y-%m-%d %H:%M}",
-            f"{topic_of(entry).label} {entry_text(entry, preferences)}",
+            reading_text(entry, preferences),
             ". ".join(map(str, filter(None, [rate(entry, profile, height_cm), entry.note]))),
             entry.source,
         ]

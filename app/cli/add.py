@@ -33,8 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from app.diary import Preferences, entry_text, parse_time, rate, topic_of, when_text
+    from app.diary import Preferences, parse_time, rate, when_text
     from app.diary.overview import latest_height_cm
+    from app.diary.wording import reading_text
     from storage import Entry
 
     text, unit = " ".join(args.value), args.unit
@@ -52,8 +53,7 @@ def run(args: argparse.Namespace) -> int:
         entry = Entry(time, values, note=args.note, tag=_TAGS.get(args.tag, ""))
         entry = store.diary.add(profile.id, entry)
         rating = rate(entry, profile, latest_height_cm(store, profile))
-    label = topic_of(entry).label
-    reading = f"{label} {entry_text(entry, preferences)}".removesuffix(f" {label.lower()}")
+    reading = reading_text(entry, preferences)
     say(". ".join(map(str, filter(None, [reading, rating, when_text(entry.time)]))) + ".")
     return 0
 

@@ -20,7 +20,7 @@ def run(args: argparse.Namespace) -> int:
     file: Path = args.file / backup_name() if args.file.is_dir() else args.file
     if file.is_file() and file.stat().st_size and not (args.force or looks_like_backup(file)):
         raise Refused(f"{file} exists and is not a backup; --force replaces it")
-    with Store.open() as store:
+    with Store.open_to_read() as store:
         store.backup(file)
     say(f"Saved every profile to {file}.")
     return 0

@@ -3,7 +3,8 @@
 import argparse
 import asyncio
 import signal
-from collections.abc import AsyncIterator, Coroutine
+import sys
+from collections.abc import AsyncIterator, Coroutine, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from app.cli.common import Refused, refusing
 if TYPE_CHECKING:
     import ble
 
+EMULATOR_SCAN_S = 1.0  # its devices advertise many times in that
 GIVE_UP_S = 20.0  # a command does not wait for ever for a device that is not there
 
 
@@ -21,7 +23,7 @@ def add_device_arguments(parser: argparse.ArgumentParser, choose: bool = True) -
     if choose:
         which.add_argument("--device", metavar="D", help="a name or an address, as `scan` lists it")
         parser.add_argument(
-            "--family", default="dicrote", metavar="NAME", help="the device that --emulator plays"
+            "--family", default="dicrote", metavar="NAME", help="which of the emulator's devices"
         )
     parser.add_argument(
         "--emulator-at",
@@ -32,17 +34,20 @@ def add_device_arguments(parser: argparse.ArgumentParser, choose: bool = True) -
 
 
 def check_device_chosen(args: argparse.Namespace) -> None:
-    """At a running emulator, the device is our own kind unless another is named."""
     if args.emulator and args.emulator_at:
         args.emulator = False
     if not (args.emulator or args.device or args.emulator_at):
         args.usage_error("choose a device with --device D, or the emulator with --emulator")
 
 
-async def first_device(adverts: Coroutine[Any, Any, list["ble.Advert"]]) -> "ble.Advert":
-    if found := await adverts:
+def emulated_device(adverts: Sequence["ble.Advert"], family: str) -> "ble.Advert":
+    """Of an emulator's devices the one of that family, or else its only one."""
+    found = [advert for advert in adverts if advert.family == family] or adverts
+    if len(found) == 1:
         return found[0]
-    raise Refused("the emulator has no device on the air")
+    if not found:
+        raise Refused("the emulator has no device on the air, or another program is using it")
+    raise Refused(f"choose with --device among: {', '.join(sorted(a.name for a in found))}")
 
 
 @asynccontextmanager
@@ -63,13 +68,16 @@ async def open_air(
 
 
 def run_until_stopped(work: Coroutine[Any, Any, None]) -> int:
-    """Ctrl+C and `kill` are ordinary ways to end: the work is cancelled, and tidies up."""
+    """Ctrl+C, `kill` and a closed terminal are ordinary ways to end: the work tidies up."""
     from ble import BluetoothUnavailable, LinkError
 
     async def main() -> None:
         task = asyncio.ensure_future(work)
         with suppress(NotImplementedError, ValueError, RuntimeError):  # Windows; or in a thread
-            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+            loop = asyncio.get_running_loop()
+            loop.add_signal_handler(signal.SIGTERM, task.cancel)
+            if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+                loop.add_signal_handler(signal.SIGHUP, task.cancel)  # but not under `nohup`
         with suppress(asyncio.CancelledError):
             await task
 

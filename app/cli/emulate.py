@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import os
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -86,7 +87,8 @@ async def _serve(emulator: "Emulator", args: argparse.Namespace) -> None:
             try:
                 address = await emulator.listen(wanted)
             except OSError as error:
-                raise Refused(f"cannot listen on {wanted}: {error.strerror}") from error
+                cause = os.strerror(error.errno) if error.errno else error
+                raise Refused(f"cannot listen on {wanted}: {cause}") from error
             say(f"Listening on {address}. Reach it with --emulator-at {address}; Ctrl+C stops it.")
         for advert in emulator.adverts:
             say(f"  {advert.address}  {advert.name}")

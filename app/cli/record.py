@@ -16,10 +16,11 @@ from app.cli.common import (
     say,
 )
 from app.cli.devices import (
+    EMULATOR_SCAN_S,
     GIVE_UP_S,
     add_device_arguments,
     check_device_chosen,
-    first_device,
+    emulated_device,
     run_until_stopped,
 )
 
@@ -76,16 +77,17 @@ async def _record(
 
     hub = Hub(store, profile, args.emulator_at, ble.LinkOptions(give_up_s=GIVE_UP_S))
     rows: list[Row] = []
-    signal_s = 0.0
+    signal_s, fell_silent = 0.0, False
     try:
         if emulator:
             session = await hub.connect_emulator(emulator)
         else:
-            session = await hub.connect(args.device or await first_device(hub.scan(0.5)))
+            target = args.device or emulated_device(await hub.scan(EMULATOR_SCAN_S), args.family)
+            session = await hub.connect(target)
         session.limit_s = args.seconds
         session.on_row = rows.append if args.json else None
         try:
-            await _watch(hub, session, rows)
+            fell_silent = await _watch(hub, session, rows)
         finally:
             signal_s = min(session.signal_s, args.seconds)
     finally:
@@ -99,10 +101,12 @@ async def _record(
         raise Refused(hub.keeper.failure)
     if not (signal_s or hub.keeper.filed):
         raise Refused("the device sent nothing to record")
+    if signal_s and fell_silent:
+        raise Refused(f"the device fell silent before the {args.seconds:g} s were up")
 
 
-async def _watch(hub: "Hub", session: "Session", rows: list["Row"]) -> None:
-    """Return when the time is up or the replay is over."""
+async def _watch(hub: "Hub", session: "Session", rows: list["Row"]) -> bool:
+    """Return when the time is up or the replay is over; True if no more signal came in time."""
     import ble
     from app.live.clock import steady_s
 
@@ -118,7 +122,10 @@ async def _watch(hub: "Hub", session: "Session", rows: list["Row"]) -> None:
             _print(rows, count)
         if error := hub.error:
             raise Refused(error)
-        if session.status != status and session.status.state is not ble.LinkState.CONNECTING:
+        quiet = [ble.LinkState.CONNECTING]
+        if status.state is ble.LinkState.WAITING:  # a cuff wakes and sleeps again and again
+            quiet.append(ble.LinkState.CONNECTED)
+        if session.status != status and session.status.state not in quiet:
             status = session.status
             if status.state is ble.LinkState.FAILED:
                 raise Refused(status.reason or "the link failed")
@@ -131,7 +138,8 @@ async def _watch(hub: "Hub", session: "Session", rows: list["Row"]) -> None:
         if session.signal_s > signal_s:
             signal_s, heard_s = session.signal_s, steady_s()
         elif signal_s + steady_s() - heard_s > session.limit_s + _grace_s(hub, session):
-            return
+            return True
+    return False
 
 
 def _grace_s(hub: "Hub", session: "Session") -> float:

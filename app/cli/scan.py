@@ -4,7 +4,7 @@ import argparse
 import json
 
 from app.cli.common import positive, say
-from app.cli.devices import add_device_arguments, open_air, run_until_stopped
+from app.cli.devices import EMULATOR_SCAN_S, add_device_arguments, open_air, run_until_stopped
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +22,7 @@ async def _scan(args: argparse.Namespace) -> None:
     from ble import FAMILIES
 
     async with open_air(args, ("dicrote",)) as radio:
-        adverts = await radio.scan(args.seconds or (1.0 if radio.emulated else 5.0))
+        adverts = await radio.scan(args.seconds or (EMULATOR_SCAN_S if radio.emulated else 5.0))
     if not adverts:
         say("No device was heard. Switch it on, and disconnect it from any other app.")
     for advert in adverts:

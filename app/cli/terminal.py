@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING
 
 from app.cli.common import Refused, positive, say
 from app.cli.devices import (
+    EMULATOR_SCAN_S,
     GIVE_UP_S,
     add_device_arguments,
     check_device_chosen,
-    first_device,
+    emulated_device,
     open_air,
     run_until_stopped,
 )
@@ -48,7 +49,7 @@ async def _talk(args: argparse.Namespace) -> None:
     import ble
 
     async with open_air(args, (args.family,)) as radio:
-        target = args.device or await first_device(radio.scan(0.5))
+        target = args.device or emulated_device(await radio.scan(EMULATOR_SCAN_S), args.family)
         async with radio.link(target, ble.LinkOptions(give_up_s=GIVE_UP_S)) as link:
             await link.connected()
             answered = asyncio.Event()

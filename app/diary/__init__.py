@@ -1,6 +1,6 @@
 """What the diary's numbers mean and how they read. Screens, commands and the report share it."""
 
-from app.diary.classes import Rating, body_mass_index, pressure_class, rate
+from app.diary.classes import rate
 from app.diary.inputs import parse_day, parse_time
 from app.diary.overview import Overview, overview
 from app.diary.preferences import UNIT_CHOICES, Preferences
@@ -12,16 +12,13 @@ __all__ = [
     "UNIT_CHOICES",
     "Overview",
     "Preferences",
-    "Rating",
     "Topic",
-    "body_mass_index",
     "entry_number",
     "entry_text",
     "overview",
     "parse_day",
     "parse_time",
     "period_text",
-    "pressure_class",
     "rate",
     "topic_of",
     "when_text",

@@ -37,6 +37,12 @@ def entry_text(entry: Entry, preferences: Preferences) -> str:
     return ", ".join([main, *entry_extras(entry, preferences)])
 
 
+def reading_text(entry: Entry, preferences: Preferences) -> str:
+    """With its name: `Weight 70.5 kg`, and `Steps 8000`, whose unit would say the name again."""
+    label = topic_of(entry).label
+    return f"{label} {entry_text(entry, preferences)}".removesuffix(f" {label.lower()}")
+
+
 def day_text(day: date) -> str:
     """`Today`, `Yesterday` or `Mon 3 Mar`, with the year if it is another."""
     today = date.today()

@@ -57,12 +57,8 @@ class StoreKeeper:
 
     def file(self, session: Session, reading: ble.Measurement) -> None:
         self.filed += 1
-        device = session.address, session.source
-        self._unfiled.append(
-            partial(
-                file_reading, self._store, self._profile_id, *device, reading, clock.local_now()
-            )
-        )
+        file = partial(file_reading, self._store, self._profile_id, session.address, session.source)
+        self._unfiled.append(partial(file, reading, clock.local_now()))
         self.file_waiting()
 
     def file_waiting(self) -> None:
@@ -112,9 +108,11 @@ class StoreKeeper:
         def attempt() -> None:
             try:
                 write()
-            except (StoreError, ValueError) as error:
-                if str(error) != self.failure:  # a full disk fails every attempt alike
-                    self.tell(str(error))
-                self.failure = str(error)
+            except Exception as error:  # nobody reads the future, so it would vanish there
+                worded = isinstance(error, StoreError | ValueError)
+                failure = str(error) if worded else f"Saving failed: {error!r}"
+                if failure != self.failure:  # a full disk fails every attempt alike
+                    self.tell(failure)
+                self.failure = failure
 
         self._thread.submit(attempt)

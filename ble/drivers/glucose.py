@@ -67,7 +67,7 @@ class Glucose(Driver):
         fields = Fields(data)
         flags = Flags(fields.unsigned())
         sequence = fields.unsigned(2)
-        record = _record(fields, flags)
+        record = _record(fields, flags, sequence)
         self._newest = max(sequence, self._newest or 0)
         return [record]
 
@@ -85,7 +85,7 @@ class Glucose(Driver):
         return [Answer({"status": status}), Reply(f"The meter kept its records (code {status})")]
 
 
-def _record(fields: Fields, flags: Flags) -> Measurement:
+def _record(fields: Fields, flags: Flags, sequence: int) -> Measurement:
     time = fields.date_time()
     offset = timedelta(minutes=fields.signed(2) if Flags.OFFSET in flags else 0)
     if time is not None:
@@ -105,4 +105,4 @@ def _record(fields: Fields, flags: Flags) -> Measurement:
         failure = "Measurement failed"
     values = {"glucose": mmol_l} if mmol_l and not failure else {}
     clock_set = time is not None and not status & _CLOCK_FAULT
-    return Measurement(Kind.GLUCOSE, values, time, clock_set, failure)
+    return Measurement(Kind.GLUCOSE, values, time, clock_set, failure, sequence=sequence)

@@ -155,8 +155,8 @@ def test_restore_brings_everything_back_and_keeps_what_it_replaced(path, sample,
 
 
 def with_room(connect, pages):
-    def limited(path):
-        connection = connect(path)
+    def limited(*arguments):
+        connection = connect(*arguments)
         connection.execute(f"PRAGMA max_page_count = {pages}")
         return connection
 
@@ -188,14 +188,42 @@ def test_a_backup_to_a_full_disk_keeps_the_earlier_backup(path, monkeypatch, tmp
 
 
 @posix_only
-def test_a_read_only_folder_is_named(path):
+def test_a_read_only_folder_is_named_and_can_still_be_read_and_backed_up(path, sample, tmp_path):
     path.parent.chmod(0o500)
     try:
         with pytest.raises(StoreError, match="read-only"):
             Store.open()
+        with Store.open_to_read() as store:
+            assert contents(store) == sample[1]
+            store.backup(tmp_path / "rescued")
+            with pytest.raises(StoreError, match="read-only"):
+                store.profiles.add("New")
         assert list(path.parent.iterdir()) == [path]
     finally:
         path.parent.chmod(0o700)
+    Store.restore_into(tmp_path / "rescued")
+    assert held() == sample[1]
+
+
+@posix_only
+def test_a_read_only_store_is_not_read_without_its_log(path):
+    with Store.open() as writing:
+        writing.profiles.add("Only in the log")
+        path.parent.chmod(0o500)
+        try:
+            with pytest.raises(StoreError, match="read-only"):
+                Store.open_to_read()
+        finally:
+            path.parent.chmod(0o700)
+
+
+def test_a_backup_that_lacks_a_table_is_refused(path, sample, tmp_path):
+    bad = shutil.copy(path, tmp_path / "bad")
+    with closing(sqlite3.connect(bad)) as connection:
+        connection.execute("DROP TABLE alarm")
+    with pytest.raises(StoreError, match="damaged"):
+        Store.restore_into(bad)
+    assert held() == sample[1]
 
 
 @posix_only

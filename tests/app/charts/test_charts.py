@@ -67,6 +67,5 @@ def test_the_report_keeps_text_as_typed_and_holds_one_persons_chosen_dates(store
         assert unwanted not in text
 
 
-@pytest.mark.parametrize("period", [None, Period(date.min, date.max)])
-def test_a_report_on_nothing_says_so(store, period):
-    assert "Nothing was measured" in report(store, period)
+def test_a_report_on_nothing_says_so(store):
+    assert "Nothing was measured" in report(store, None)

@@ -21,6 +21,7 @@ def entries():
         ("glucose 5.4 mmol/L", {"glucose": 5.4}),
         ("pressure 120/80", {"systolic": 120, "diastolic": 80}),
         ("pressure 16/10 62 --unit kPa", {"systolic": 120.01, "diastolic": 75.006, "pulse": 62}),
+        ("weight 70 --time 8pm", {"weight": 70}),
         ("systolic 120", {"systolic": 120}),
         ("spo2 97%", {"spo2": 97}),
     ],
@@ -45,6 +46,7 @@ def test_add_keeps_time_and_note_and_reads_the_profiles_unit(capsys):
     [
         ("weight 705", "between 1 and 500 kg"),
         ("weight -70", "between 1 and 500 kg"),
+        ("glucose 95", "if you mean mg/dL"),
         ("weight heavy", "must be a number"),
         ("pressure 80/120", "above diastolic"),
         ("pressure 120", "120/80"),

@@ -13,6 +13,10 @@ import pytest
 from bleak.exc import BleakBluetoothNotAvailableError, BleakBluetoothNotAvailableReason
 
 from app.cli import main
+from app.cli.common import Refused
+from app.cli.devices import emulated_device
+from app.live.session import Session
+from ble import Advert
 from storage import Store, StoreError
 from storage.blocks import BlockWriter
 from storage.folder import STORE_NAME
@@ -58,6 +62,15 @@ def test_a_failed_write_stops_the_recording_with_its_cause(capsys, monkeypatch):
     assert capsys.readouterr().err.endswith("dicrote: The disk is full.\n")
 
 
+def test_a_device_that_falls_silent_early_is_a_fault_and_its_signal_is_kept(capsys, monkeypatch):
+    take = Session.take
+    monkeypatch.setattr(Session, "take", lambda self, event: self.signal_s or take(self, event))
+    monkeypatch.setattr("app.cli.record._GRACE_S", 0)
+    assert main(["record", "--emulator", "--seconds", "2"]) == 1
+    *_, saved, fault = capsys.readouterr().err.splitlines()
+    assert saved.startswith("Saved") and "fell silent" in fault
+
+
 def test_a_killed_recorder_loses_nothing_that_it_printed(home):
     command = [*DICROTE, "record", "--emulator", "--speed", "20", "--json"]
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE) as recorder:
@@ -95,6 +108,13 @@ def test_n_seconds_give_at_most_a_row_for_each(family, capsys):
     with Store.open() as store:
         (recording,) = store.recordings.all(store.profiles.current().id)
     assert 7 < recording.duration_s <= 8.02  # a stream ends with the sample that spans the limit
+
+
+def test_among_an_emulators_devices_none_is_picked_by_chance():
+    scale, cuff = Advert("A", "Scale", -50, "sig_weight"), Advert("B", "BM57", -50, "other")
+    assert emulated_device([cuff, scale], "sig_weight") == emulated_device([scale], "dicrote")
+    with pytest.raises(Refused, match="BM57, Scale"):
+        emulated_device([scale, cuff], "dicrote")
 
 
 def test_scan_lists_the_emulator(capsys):

@@ -3,7 +3,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from app.diary import TOPICS, Preferences, overview, pressure_class, rate
+from app.diary import TOPICS, Preferences, overview, rate
+from app.diary.classes import pressure_class
 from app.diary.demo import SAMPLE_SOURCE, fill_demo
 from app.diary.pressure import night_dip, whole_day_mean
 from storage import Entry, Period, Profile, Span, Store

@@ -1,4 +1,4 @@
-"""A shared cuff or scale, and a disk that is full for a while."""
+"""A shared cuff or scale, a lost date, and a disk that is full for a while."""
 
 from datetime import datetime, timedelta
 
@@ -56,7 +56,20 @@ def test_a_number_given_to_another_profile_can_take_its_readings_along(store):
     assert users.owners(store, "AA") == {}
 
 
-def full(*_):
+def test_readings_whose_date_is_all_zeros_land_once_over_several_days(store):
+    me = store.profiles.current()
+    cuff = ble.Measurement(ble.Kind.PRESSURE, {"systolic": 120, "diastolic": 80}, None, False)
+    scale = ble.Measurement(ble.Kind.WEIGHT, {"weight": 70}, None, False)
+    meter = [
+        ble.Measurement(ble.Kind.GLUCOSE, {"glucose": 5}, None, False, sequence=n) for n in (0, 1)
+    ]
+    for now in (NOW - timedelta(1), NOW):
+        for reading in (cuff, scale, *meter):
+            file_reading(store, me.id, "AA", "Device", reading, now)
+    assert weights(store) == {"Me": [5, 5, 70, 70, 80, 120]}
+
+
+def full(*_, **__):
     raise StoreError("The disk is full.")
 
 
