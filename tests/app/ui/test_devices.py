@@ -104,7 +104,7 @@ async def test_calibration_from_typed_pairs_and_an_oximeter_corrects_the_monitor
     await ui.until(lambda: "spo2" in oximeter.values() and oximeter.values()["spo2"].value)
     await ui.tap(f"From {oximeter.name}")
     await ui.see("over 3 pairs")
-    assert ui.shows("Only the offset is fitted")
+    await ui.see("Only the offset is fitted")
     await ui.tap("Save with this device")
     await ui.until(lambda: session.reading and session.reading.spo2_calibrated)
     assert session.reading.spo2_pct == pytest.approx(97, abs=1)
@@ -119,4 +119,4 @@ async def test_calibration_from_a_file_fits_the_slope(ui):
     for step in ("Calibrate SpO2", "From a file", "empty.csv", "OK", "From a file", "pairs.csv"):
         await ui.tap(step)
     await ui.see("SpO2 = 113.0 − 30.0 · R")
-    assert ui.shows("Residual 0.0 points over 4 pairs")
+    await ui.see("Residual 0.0 points over 4 pairs")

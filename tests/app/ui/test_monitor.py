@@ -26,7 +26,7 @@ def strips(ui):
 
 
 async def test_the_values_set_are_shown_and_leave_with_the_finger(ui):
-    assert ui.shows("No sensor connected")
+    await ui.see("No sensor connected")
     emulator, _ = await ui.connect(speed=12, heart_rate_bpm=64, spo2_pct=94)
     await shows_about(ui, "Heart rate", 64)
     await shows_about(ui, "SpO2", 94, within=1)
@@ -51,7 +51,7 @@ async def test_a_silent_link_takes_the_wave_and_the_numbers_away(ui):
     await session.link.send(b"STOP\n")
     await ui.until(lambda: tile(ui, "Heart rate").number.text == DASH)
     await ui.until(lambda: not strips(ui)["pulse"].view.traces)
-    assert ui.shows("No signal")
+    await ui.see("No signal")
 
 
 async def test_exchanged_lights_are_swapped_from_the_warning(ui):
@@ -74,7 +74,7 @@ async def test_channels_are_stacked_and_a_reconstructed_ecg_is_shaded(ui):
     await ui.until(lambda: len(strips(ui)["acceleration"].view.traces) == 3)
     emulator.change(surgery="coagulation")
     await ui.until(lambda: "cleaned ecg" in strips(ui) and strips(ui)["cleaned ecg"].view.spans)
-    assert ui.shows("ECG, raw")
+    await ui.see("ECG, raw")
     assert len({strip.view.end_s for strip in strips(ui).values()}) == 1
     await ui.desktop()
     waves, numbers = strips(ui)["pulse"], tile(ui, "Heart rate")

@@ -14,11 +14,11 @@ async def test_method_and_filter_reach_a_running_sensor(ui):
 
 async def test_units_and_hidden_quantities_reach_the_monitor(ui):
     ui.store.diary.add(ui.profile.id, Entry(datetime.now().astimezone(), {"weight": 70.5}))
-    assert ui.shows("Glucose")
+    await ui.see("Glucose")
     for step in ("Settings", "lb", "Quantities and periods", "Glucose", "Year", "Monitor"):
         await ui.tap(step)
     await ui.see("155.4")
-    assert not ui.shows("Glucose")
+    await ui.until(lambda: not ui.shows("Glucose"))
     assert Span.YEAR not in Preferences.load(ui.store, ui.profile.id).spans
 
 

@@ -99,7 +99,7 @@ async def test_the_last_device_reconnects_at_the_next_start(unstarted):
             )
         await ui.start()
         await ui.see("Recording 0:")
-        assert ui.shows(name)
+        await ui.see(name)
         await startup.finish(ui.shell)
 
 
@@ -122,7 +122,7 @@ async def test_a_damaged_store_is_explained_and_restored_from_a_backup(unstarted
     ]
     file.write_bytes(b"not a database" * 1000)
     await ui.start()
-    assert ui.shows("is damaged")
+    await ui.see("is damaged")
     await ui.tap("Restore a backup")
     await ui.tap("safe.dicrote")
     await ui.see("61.5")

@@ -102,7 +102,7 @@ async def test_the_gatt_browser_reads_writes_and_subscribes(ui, session):
 async def test_with_no_device_it_says_what_to_do(ui):
     await ui.tap("Devices")
     await ui.tap("Terminal")
-    assert ui.shows("Nothing to talk to")
+    await ui.see("Nothing to talk to")
 
 
 @given(st.binary(max_size=600), st.text(), st.integers(20, 200), st.booleans(), st.booleans())

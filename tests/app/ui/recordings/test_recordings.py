@@ -107,7 +107,7 @@ async def test_a_recording_says_why_it_has_gaps(ui):
         writer.mark_gap(stream, 300, 500, "link lost")
         writer.append(stream, 800, np.ones((300, 1)))
     await open_first(ui)
-    assert ui.shows("1 gap, 5 s in all: link lost")
+    await ui.see("1 gap, 5 s in all: link lost")
 
 
 async def test_a_night_gets_its_oximetry_summary(ui):
@@ -130,10 +130,10 @@ async def test_a_spot_check_ends_in_a_card_against_the_baseline(ui):
     emulator, _ = await ui.connect(speed=40, heart_rate_bpm=85, finger=False)
     await ui.tap("Start")
     await ui.see("No finger")
-    assert ui.shows("1:00")
+    await ui.see("1:00")
     emulator.change(finger=True)
     await ui.see("Heart rate is outside your usual range")
     assert ui.shows("85 bpm") and ui.shows("Higher than usual for you (57 to 67)")
-    assert ui.shows("Usual for you (95 to 99). Uncalibrated")
+    await ui.see("Usual for you (95 to 99). Uncalibrated")
     newest = next(r for r in ui.store.recordings.all(ui.profile.id) if r.kind == "spot")
     assert newest.duration_s == 60

@@ -120,4 +120,4 @@ async def test_groups_are_made_filled_and_compared(ui):
     await ui.tap("Ann")
     await ui.tap("Ward")
     await ui.see("Ann against Ward")
-    assert ui.shows("2 of 2")
+    await ui.see("2 of 2")
