@@ -108,3 +108,9 @@ def test_the_latest_is_the_latest_instant_also_after_flying_west(store, me):
         store.diary.add(me, Entry(datetime.fromisoformat(time), {"weight": weight}))
     assert store.diary.latest(me, "weight").values == {"weight": 71}
     assert store.diary.latest(me, "height") is None
+
+
+def test_a_name_is_one_line_with_nothing_that_a_terminal_acts_on(store):
+    profile = store.profiles.add("Anna\nB\x1b")
+    assert profile.name == "Anna B" and store.profiles.find("anna\nb") == profile
+    assert store.profiles.add_like("Anna\tB").name == "Anna B 2"
