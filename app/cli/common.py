@@ -59,7 +59,7 @@ def open_profile(
     """The store and the person of `--profile`. Commands that only read pass `make=False`."""
     from storage import Store
 
-    with Store.open() as store:
+    with Store.open() if make else Store.open_to_read() as store:
         profile: Profile | None
         if args.profile:
             profile = store.profiles.find(args.profile)

@@ -22,7 +22,7 @@ async def test_a_pressure_is_keyed_in_one_go_on_any_day(ui):
     for target in ("Calendar", "Previous year", "17", "Save"):
         await ui.tap(target)
     await ui.see("Grade 1 (ESH)")
-    assert ui.shows('[b]Утро[/b] "$x$"')
+    await ui.see('[b]Утро[/b] "$x$"')
     (entry,) = entries(ui)
     assert entry.values == {"systolic": 142, "diastolic": 91, "pulse": 63}
     assert entry.time.timetuple()[:5] == (date.today().year - 1, date.today().month, 17, 7, 5)

@@ -24,7 +24,7 @@ async def test_a_value_entered_by_touch_is_read_in_its_chart(ui):
     await ui.see("Source: manual")
     await tap_chart(ui, date.today().weekday() + 0.5)
     assert {"70.5", "kg"} <= set(ui.texts())
-    assert ui.shows(f"{date.today():%a} {date.today().day} {date.today():%b %Y}")
+    await ui.see(f"{date.today():%a} {date.today().day} {date.today():%b %Y}")
 
 
 async def test_stepping_tapping_and_an_own_target(ui):
