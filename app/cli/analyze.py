@@ -19,10 +19,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--live", action="store_true", help="give the trend that the screen would have shown"
     )
     outputs = parser.add_argument_group("files to write (numbered, for several inputs)")
-    outputs.add_argument("--plot", type=Path, metavar="OUT", help="a picture: .png, .pdf or .svg")
-    outputs.add_argument("--beats", type=Path, metavar="OUT", help="a CSV row for each beat")
     outputs.add_argument(
-        "--annotations", type=Path, metavar="OUT", help="WFDB annotations, such as 100.qrs"
+        "--plot", type=_file_name, metavar="OUT", help="a picture: .png, .pdf or .svg"
+    )
+    outputs.add_argument("--beats", type=_file_name, metavar="OUT", help="a CSV row for each beat")
+    outputs.add_argument(
+        "--annotations", type=_file_name, metavar="OUT", help="WFDB annotations, such as 100.qrs"
     )
     parser.add_argument(
         "--method",
@@ -112,13 +114,32 @@ def _examine(name: str, args: argparse.Namespace, options: "Options") -> "Result
 
 
 def _write_outputs(result: "Result", args: argparse.Namespace, number: str) -> None:
-    if args.plot or args.beats or args.annotations:
-        from app.results import outputs
+    from app.results import outputs
 
-        for path, write in (
-            (args.plot, outputs.write_plot),
-            (args.beats, outputs.write_beats),
-            (args.annotations, outputs.write_annotations),
-        ):
-            if path:
-                write(path.with_stem(path.stem + number), result)
+    for given, write in (
+        (args.plot, outputs.write_plot),
+        (args.beats, outputs.write_beats),
+        (args.annotations, outputs.write_annotations),
+    ):
+        if given:
+            path = given.with_stem(given.stem + number)
+            _spare_inputs(path, args.files)
+            if write is outputs.write_beats and result.findings.heart and result.findings.pulse:
+                _spare_inputs(outputs.pulse_beats_path(path), args.files)
+            write(path, result)
+
+
+def _spare_inputs(output: Path, names: list[str]) -> None:
+    """Refuse to write over a file that is being analysed, or over the rest of its WFDB record."""
+    if not output.is_file():
+        return
+    for path in map(Path, names):
+        for read in (path, path.parent / f"{path.stem}.hea", path.parent / f"{path.stem}.dat"):
+            if read.is_file() and read.samefile(output):
+                raise ValueError(f"cannot write {output}: it is one of the files to analyse")
+
+
+def _file_name(text: str) -> Path:
+    if Path(text).is_dir():
+        raise argparse.ArgumentTypeError(f"must name a file, and {text!r} is a folder")
+    return Path(text)

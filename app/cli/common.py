@@ -112,12 +112,16 @@ def add_read_arguments(parser: argparse.ArgumentParser) -> None:
         )
     group.add_argument("--unit", help="of values or times whose column names none, such as lb")
     group.add_argument("--encoding", help="of the text, such as cp1251")
+    group.add_argument("--decimal", choices=("point", "comma"), help="the mark, in 1.234 or 1,234")
 
 
 def read_options(args: argparse.Namespace) -> "ReadOptions":
     from storage.formats import ReadOptions
 
-    return ReadOptions(args.rate, args.channel, args.day_first, args.unit, args.encoding)
+    decimal = {"point": ".", "comma": ","}.get(args.decimal)
+    return ReadOptions(
+        args.rate, args.channel, args.day_first, args.unit, args.encoding, decimal=decimal
+    )
 
 
 def read_replay(path: str | Path, args: argparse.Namespace) -> "Replay":

@@ -79,7 +79,7 @@ def _trends(
     except ValueError as error:
         if isinstance(content, OximetryTrend):
             raise
-        return [], f" It has no values for the charts: {error}."
+        return [], f" It has no values for the charts: {str(error).rstrip('.')}."
     return list(trends(findings, source)), ""
 
 

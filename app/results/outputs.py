@@ -36,8 +36,11 @@ def write_beats(path: Path, result: Result) -> None:
     if heart:
         formats.write_beats(path, beat_table(heart.beats))
     if pulse:
-        beside = path.with_stem(f"{path.stem}-pulse") if heart else path
-        formats.write_beats(beside, beat_table(pulse.beats))
+        formats.write_beats(pulse_beats_path(path) if heart else path, beat_table(pulse.beats))
+
+
+def pulse_beats_path(path: Path) -> Path:
+    return path.with_stem(f"{path.stem}-pulse")
 
 
 def write_annotations(path: Path, result: Result) -> None:

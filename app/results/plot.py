@@ -222,7 +222,7 @@ def _spectrum(axes: Axes, waveform: Waveform) -> None:
             whole = values[first : min(stop, first + round(3600 * stream.rate_hz))]
             if len(whole) > 1 and np.ptp(whole) > 0:
                 length = min(len(whole), max(round(16 * stream.rate_hz), 16))
-                hz, power = signal.welch(whole, stream.rate_hz, nperseg=length)
+                hz, power = signal.welch(whole / np.ptp(whole), stream.rate_hz, nperseg=length)
                 level_db = 10 * np.log10((power / power.max()).clip(1e-12))
                 shown = hz <= _SPECTRUM_TOP_HZ
                 axes.plot(hz[shown], level_db[shown], linewidth=0.9, label=name)

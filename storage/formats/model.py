@@ -40,7 +40,8 @@ class ReadOptions:
     `channel` picks the signal to analyse by its title or its number from 1 (`V5`, `3`), or gives
     columns their roles (`red=LED2,ir=LED1`, `systolic=2`, `ignore=Pulse`). `roles` does the same
     by column index from 0. `unit` is the unit of values that have none, several with commas
-    (`lb,mg/dL`), or of a bare time column (`ms`).
+    (`lb,mg/dL`), or of a bare time column (`ms`). `decimal` is the decimal mark of a recording
+    whose numbers all read two ways, as `49.995` does.
     """
 
     rate_hz: float | None = None
@@ -49,6 +50,7 @@ class ReadOptions:
     unit: str | None = None
     encoding: str | None = None
     roles: Mapping[int, str] = field(default_factory=dict)
+    decimal: str | None = None
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,10 @@ QRS_BAND_HZ = (8.0, 30.0)
 QRS_SHARE = 0.06
 QRS_KURTOSIS = 4.5
 _LONGEST_BREATH_BEATS = 18
+_FEWEST_TO_JUDGE = 50  # fewer real intervals are too often smooth by chance
+_TREND_VALUES = 15  # half a beat of the slowest wave
+_SMOOTH_LIKENESS = 0.8  # of neighbours; real intervals swing too freely to reach it often
+_PULSE_SKEW = 0.5  # of the steps; a sine's have none
 
 
 @dataclass(frozen=True)
@@ -65,22 +69,50 @@ def is_sampled_wave(values: Floats) -> bool:
     """
     values = values[_settled(values) : 20_000]
     steps = np.diff(values)
-    if len(steps) < 60 or not steps.any():
+    if len(values) < _FEWEST_TO_JUDGE or not steps.any():
         return False
 
     def growth(lag: int) -> float:
         near, far = (np.std(values[n:] - values[:-n]) for n in (lag, 2 * lag))
         return float(far / near) if near else 0.0
 
-    alike = _autocorrelation(steps[None, :] / np.abs(steps).max())[0, : len(steps) // 2]
+    period, likeness = _repeat(steps)
+    is_spiky = np.mean(steps**4) > 8 * np.mean(steps**2) ** 2
+    if period < _LONGEST_BREATH_BEATS and likeness > 0.5:  # a breath is even; a pulse rises fast
+        skew = abs(np.mean(steps**3)) / np.mean(steps**2) ** 1.5
+        return bool(skew > _PULSE_SKEW and growth(1) > 1.6)
+    repeats = period >= _LONGEST_BREATH_BEATS and likeness > 0.2
+    is_smooth = len(steps) >= 250 and max(growth(4), growth(8)) > 1.7 and growth(4) > 1.2
+    is_steep = growth(1) > 1.93 or (growth(1) > 1.6 and (repeats or is_spiky))
+    return bool(is_steep or is_smooth or _is_smooth_under_noise(values))
+
+
+def _repeat(values: Floats) -> tuple[int, float]:
+    """After how many values they repeat, and how well."""
+    alike = _autocorrelation(values[None, :] / np.abs(values).max())[0, : len(values) // 2]
     turn = int(np.argmax(alike < 0))
     period = turn + int(np.argmax(alike[turn:] >= 0.8 * alike[turn:].max()))
-    if period < _LONGEST_BREATH_BEATS and alike[period] > 0.5:
-        return False
-    repeats = period >= _LONGEST_BREATH_BEATS and alike[period] > 0.2
-    is_spiky = np.mean(steps**4) > 8 * np.mean(steps**2) ** 2
-    is_smooth = len(steps) >= 250 and max(growth(4), growth(8)) > 1.7 and growth(4) > 1.2
-    return bool(growth(1) > 1.93 or is_smooth or (growth(1) > 1.6 and (repeats or is_spiky)))
+    return period, float(alike[period])
+
+
+def _is_smooth_under_noise(values: Floats) -> bool:
+    """Whether the swings about the trend are smooth, as they are or with noise averaged out."""
+    for size in (1, 2, 4):
+        means = values[: len(values) // size * size].reshape(-1, size).mean(axis=1)
+        if len(means) < _FEWEST_TO_JUDGE:
+            break
+        edge = _TREND_VALUES // 2
+        swings = (
+            means[edge:-edge] - np.convolve(means, np.ones(_TREND_VALUES), "valid") / _TREND_VALUES
+        )
+        if np.ptp(swings) < 1e-6 * np.abs(means).max():
+            break
+        period, likeness = _repeat(swings)
+        if size * period < _LONGEST_BREATH_BEATS and likeness > 0.5:
+            break
+        if _autocorrelation(swings[None, :])[0, 1] > _SMOOTH_LIKENESS:
+            return True
+    return False
 
 
 def _settled(values: Floats) -> int:

@@ -106,6 +106,7 @@ UNITS = {
     "kg": r"kgs?|kilograms?|кг",
     "lb": r"lbs?|pounds?",
     "st": r"st|stones?",
+    "ft": r"ft|feet",
     "cm": r"cm|см",
     "in": r"in|inch(es)?",
     "m": r"m",

@@ -1,11 +1,21 @@
 """Output that appears whole or not at all."""
 
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from storage.folder import STORE_NAME
 from storage.formats.model import FormatError
+
+
+def check_target(path: Path) -> None:
+    """Refuse a name that no output may take."""
+    if path.is_dir():
+        raise FormatError(f"cannot write {path}: it is a folder")
+    if Path(os.path.realpath(path)).name.lower().startswith(STORE_NAME):
+        raise FormatError(f"cannot write {path}: that is the name of Dicrote's own store")
 
 
 @contextmanager
@@ -15,8 +25,7 @@ def staged(path: Path) -> Iterator[Path]:
     So a failed or cancelled export leaves no half file, and does not spoil an older one.
     """
     try:
-        if path.is_dir():
-            raise FormatError(f"cannot write {path}: it is a folder")
+        check_target(path)
         if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
             yield path
             return

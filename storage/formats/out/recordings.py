@@ -16,7 +16,7 @@ from storage.formats.model import (
     Waveform,
 )
 from storage.formats.out.diary import guard
-from storage.formats.out.files import staged
+from storage.formats.out.files import check_target, staged
 from storage.formats.out.physionet import check_record_name, write_record
 
 RECORDING_SUFFIXES = {"csv": ".csv", "edf": ".edf", "bdf": ".bdf", "wfdb": ".hea"}
@@ -50,6 +50,7 @@ def write_recording(
         with staged(path) as file:
             notes = write_edf(file, recording, 16 if kind == "edf" else 24, progress)
         return Exported((path,), tuple(notes))
+    check_target(path)
     if kind == "wfdb":
         path = path.with_suffix(".hea")
         check_record_name(path)

@@ -74,8 +74,9 @@ def _is_decimal_comma(lines: list[str]) -> bool:
     if not pairs or len(pairs) < 0.95 * len(numbered):
         return False
     header = "".join(filled[: filled.index(pairs[0][0])][-1:])
-    if re.fullmatch(r"[^,=]*,[^,]+", header):
+    titles = re.fullmatch(r"([^,=]*),[^,]+", header)
+    if titles and parse_title(titles[1]).role != "unit":  # `Unit,µV` is no pair of titles
         return False
     is_padded = any(re.match(r"0\d", pair[2] or "") for pair in pairs)
-    is_titled = parse_title(header).role is not None
+    is_titled = bool(titles) or parse_title(header).role is not None
     return is_padded or is_titled or all(int(pair[1][:9]) <= 2 for pair in pairs)

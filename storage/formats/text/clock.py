@@ -1,5 +1,6 @@
 """Finds a table's time column, in whatever form, and turns it into seconds."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -16,6 +17,8 @@ from storage.formats.timing import typical_step
 from storage.formats.titles import Title, shown, unit_of
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "min": 60.0}
+# Over other columns than the time, `min` is a minimum.
+_MINUTES = re.compile(r"(?<![a-z])min(s|ute[ns]?|utos)?(?![a-z])|(?<![а-я])мин", re.IGNORECASE)
 
 
 class Clock:
@@ -112,6 +115,8 @@ class Clock:
         for unit in (self.titles[column].unit, *given):
             if unit in SECONDS:
                 return SECONDS[unit]
+        if _MINUTES.search(f"{self.titles[column].text},{self.options.unit}"):
+            return SECONDS["min"]
         if self._is_days(column, numbers):
             return float(DAY_S)
         scale = unix_scale(float(np.nanmax(numbers, initial=0)))

@@ -49,7 +49,7 @@ class _Reader:
     ) -> None:
         self.table, self.numeric, self.textual, self.skipped = table, numeric, textual, skipped
         every = [cell for column in numeric for cell in table.cells(column)]
-        usual = "." if table.delimiter == "," else decimal_mark(every) or "."
+        usual = table.decimal or ("." if table.delimiter == "," else decimal_mark(every) or ".")
         self.marks = {n: decimal_mark(table.cells(n), usual) or usual for n in numeric}
         widths = Counter(map(len, table.sample))
         self.width = widths.most_common(1)[0][0] if widths else len(table.titles)

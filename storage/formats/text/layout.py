@@ -41,6 +41,7 @@ class Table:
     blocks: Callable[[], Iterator[str]]
     is_large: bool = False
     header_width: int = limits.MAX_COLUMNS
+    decimal: str | None = None  # the mark of numbers that read two ways, where it is settled
 
     def cells(self, column: int) -> list[str]:
         """A column's cells in the sample, less those with no value."""
@@ -50,7 +51,7 @@ class Table:
     def numbers(self, column: int) -> Floats:
         """A column's numbers in the sample; none if it is mostly something else."""
         cells = self.cells(column)
-        mark = decimal_mark(cells) or "."
+        mark = decimal_mark(cells, self.decimal) or "."
         numbers = [number for cell in cells if (number := to_number(cell, mark)) is not None]
         return np.array(numbers if len(numbers) > len(cells) / 2 else [], float)
 

@@ -17,6 +17,7 @@ _NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?(?![\d.]|:\d|x)
 _LABEL = re.compile(r"([^\W\d][\w ]{0,40}?(?:\(\w+\))?)\"?\s*[:=\[(]?\s*$")
 _LABELLED = re.compile(r"[^\W\d]\w{0,40}\"? ?[:=\[]\s*-?\d+(?![\d:])")
 _LETTERED = re.compile(r"^([A-Z])(?=\d+\s*$)")  # S512, as the PulseSensor library prints
+_PRINTED = re.compile(r"\s*(?:[(\[]|b')-?[\d.]+(?:, ?-?\d|\\[rn])")  # by Python: (1, 2), b'1\r\n'
 _LONGEST_LINE = 1000  # a serial line is short; a longer one is noise
 _HEAD_LINES = 5000  # a board may print debug lines for a long while before its first sample
 _TIME = "time stamp"
@@ -31,10 +32,8 @@ def find_log(text: Text) -> Table | None:
     ]
     numbered = [line for line in lines if re.search(r"\d", line)]
     probe = numbered[:: max(1, len(numbered) // 200)]
-    if (
-        sum(bool(_STAMP.match(x) or _LABELLED.search(x) or _LETTERED.match(x)) for x in probe)
-        <= len(probe) / 2
-    ):
+    signs = (_STAMP.match, _LABELLED.search, _LETTERED.match, _PRINTED.match)
+    if sum(any(sign(line) for sign in signs) for line in probe) <= len(probe) / 2:
         return None
     fields = [_fields(line) for line in numbered]
     counts = Counter(label for found in fields for label in found if label != _TIME)

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _ABSENT = frozenset(("", "-", "--", "---", "nan", "na", "n/a", "null", "none", "inf", "-inf", "?"))
 _GROUPED = {
@@ -15,6 +15,7 @@ _DRESSED = re.compile(
     r"(?P<measured>-?[\d.,]+) ?(?:%|bpm|m?s|[muμ]V)"
     r"|\((?P<bracketed>[\d.,]+)\)|(?P<trailed>[\d.,]+)-"
 )
+_MARKED = re.compile(r"\s*[+-]?\d+[.,]\d{3}\s*")
 LARGEST = 1e30  # nothing measured is larger, and squares of it stay finite
 
 
@@ -36,6 +37,14 @@ def to_number(cell: str, mark: str = ".") -> float | None:
         except ValueError:
             continue
         return number if math.fabs(number) < LARGEST else None
+    return None
+
+
+def two_way_number(cells: Sequence[str]) -> str | None:
+    """A cell such as `49.995`, if no other shows whether its mark is for decimals or thousands."""
+    marked = [cell.strip() for cell in cells if _MARKED.fullmatch(cell)]
+    if marked and decimal_mark(cells, ".") != decimal_mark(cells, ","):
+        return marked[0] if len({cell[-4] for cell in marked}) == 1 else None
     return None
 
 

@@ -15,11 +15,13 @@ from storage.formats.text.source import Text
 from storage.formats.titles import AXES, fold, parse_title, unit_of, words
 
 _RATE = (
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|\bsfreq|abtast(?:rate|frequenz)|échantillonnage"
-    r"|muestreo|частота дискретизации)[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(khz)?"
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|\bsfreq|(?:abtast|mess)(?:rate|frequenz)"
+    r"|échantillonnage|muestreo|campionamento|частота дискретизации)"
+    r"[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(khz)?"
 )
+_THOUSANDS = re.compile(r"(\d|10),\d{3}")  # 1,000 Hz; but a watch samples at 512,414 Hz
 _START = re.compile(r"\W*(?:start|record\w*|begin)[a-z _]*[:=,;\t][\s\"]*(\d.*)", re.IGNORECASE)
-_UNIT = re.compile(r"\W*units?[\s:=,;]+(\S+?)[,;]*$", re.IGNORECASE)
+_UNIT = re.compile(r"\W*(?:units?|einheit|unité|unidad|unità)[\s:=,;]+(\S+?)[,;]*$", re.IGNORECASE)
 # What the MAXM86161's sequence registers select for a slot, by its data sheet.
 _MAXM86161_LEDS = {1: "green", 2: "ir", 3: "red", 9: "ambient"}
 
@@ -38,9 +40,8 @@ def read_preamble(table: Table, text: Text) -> tuple[Table, Preamble]:
     titles = _maxim_titles(table)
     for line in (line[:500] for line in table.above):
         if rate := words(_RATE).search(fold(line)):
-            rate_hz = (to_number(rate[1], "," if len(rate[1]) < 5 else ".") or 0) * (
-                1000 if rate[2] else 1
-            )
+            mark = "," if "," in rate[1] and not _THOUSANDS.fullmatch(rate[1]) else "."
+            rate_hz = (to_number(rate[1], mark) or 0) * (1000 if rate[2] else 1)
         elif begins := _START.match(line.rstrip(' \t,;"')):
             start = start or _sure_moment(begins[1])
         elif (unit := _UNIT.match(line)) and len(titles) == 1 and unit_of(unit[1]):

@@ -2,17 +2,20 @@
 
 import json
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from storage.formats import limits
-from storage.formats.model import Content, DiaryRows, FormatError, Progress, ReadOptions
+from storage.formats.model import Content, DiaryRows, FormatError, Progress, ReadOptions, Waveform
 from storage.formats.text.cells import header_delimiter
 from storage.formats.text.clock import Clock
 from storage.formats.text.diary import read_diary
 from storage.formats.text.layout import SAMPLE_ROWS, Table, find_table, head_lines
 from storage.formats.text.logs import find_log
-from storage.formats.text.preamble import read_preamble
+from storage.formats.text.numbers import to_number, two_way_number
+from storage.formats.text.preamble import Preamble, read_preamble
 from storage.formats.text.recordings import read_recording
 from storage.formats.text.section import is_listing
 from storage.formats.text.source import Text
@@ -21,8 +24,11 @@ from storage.quantities import QUANTITIES
 
 _ONLY_IN_DIARIES = {"systolic", "diastolic", "pressure", "weight", "height", "glucose"}
 _SLOWEST_LOG_S = 90  # readings further apart are spot checks, and belong in the diary
+_FASTEST_SENSOR_HZ = 1000 * limits.SLOWEST_WAVE_HZ
+_ITEMS_A_BLOCK = 50_000
+_MARK_NAMES = {".": "point", ",": "comma"}
 _FENCE = r"\s*(?:(?:```|//).*\n\s*)?"  # as text comes when it is copied from a page
-_JSON_LIST = re.compile(_FENCE + r"\[\s*[{\]]")
+_JSON_LIST = re.compile(_FENCE + r"\[\s*(?:[{\]]|-?\d[^\]]*(?:\][\s`]*)?$)")
 _JSON_OBJECT = re.compile(_FENCE + r'{\s*(\n|"resourceType")')
 
 
@@ -46,12 +52,56 @@ def _read(text: Text, options: ReadOptions) -> Content:
     top = head_lines(text)
     is_table = header_delimiter(top) and not any("->" in line for line in top[:30])
     table = (None if is_table else find_log(text)) or find_table(text)
-    table, preamble = read_preamble(table, text)
+    table, preamble = read_preamble(replace(table, decimal=options.decimal), text)
+    cells = [cell for row in table.sample for cell in row]
+    example = None if table.decimal or table.delimiter == "," else two_way_number(cells)
+    if example:
+        return _read_either_way(table, preamble, options, example)
+    return _read_table(table, preamble, options)
+
+
+def _read_either_way(
+    table: Table, preamble: Preamble, options: ReadOptions, example: str
+) -> Content:
+    """Take the mark in `example` for the decimal one, unless only thousands make sense of it."""
+    mark = example[-4]
+    other = "," if mark == "." else "."
+
+    def read(decimal: str, overriding: str) -> Content:
+        content = _read_table(replace(table, decimal=decimal), preamble, options)
+        if not isinstance(content, Waveform):  # only a wave's values may be of any size
+            return content
+        if not options.rate_hz and content.streams[0].rate_hz > _FASTEST_SENSOR_HZ:
+            raise FormatError(
+                f"the times give {content.streams[0].rate_hz:g} Hz: "
+                "add --rate HZ, or --decimal point or --decimal comma",
+                "rate_hz",
+            )
+        note = (
+            f"Took '{example}' for {to_number(example, decimal):g}; "
+            f"--decimal {_MARK_NAMES[overriding]} reads it as {to_number(example, overriding):g}."
+        )
+        return replace(content, assumptions=(*content.assumptions, note))
+
+    try:
+        return read(mark, other)
+    except FormatError:
+        with suppress(FormatError):
+            return read(other, mark)
+        raise
+
+
+def _read_table(
+    table: Table, preamble: Preamble, options: ReadOptions, rows: Iterable[list[str]] | None = None
+) -> Content:
+    """`rows` are a diary's cells, where they come from JSON."""
     titles = parse_titles(table.titles, ReadOptions())
     try:
         titles = parse_titles(table.titles, options)
         clock = Clock(table, titles, options)
-        return read_diary(table, options) if _is_diary(clock) else read_recording(clock, preamble)
+        if _is_diary(clock):
+            return read_diary(table, options, rows)
+        return read_recording(clock, preamble)
     except FormatError as error:
         roles = {n: title.role for n, title in enumerate(titles) if title.role}
         error.columns = describe(titles, roles, table.sample[0] if table.sample else ())
@@ -73,8 +123,8 @@ def _is_diary(clock: Clock) -> bool:
     return step_s > (_SLOWEST_LOG_S if is_log else 1 / limits.SLOWEST_WAVE_HZ)
 
 
-def _read_json(text: Text, options: ReadOptions) -> DiaryRows:
-    """A list of objects is a table with their keys for titles."""
+def _read_json(text: Text, options: ReadOptions) -> Content:
+    """A list of objects is a table with their keys for titles; one of numbers is a column."""
     limits.check_size(text.path.stat().st_size, limits.MAX_JSON_BYTES)
     try:
         items = json.loads(re.sub(f"^{_FENCE}", "", "".join(text.blocks()), count=1).rstrip("`\n"))
@@ -86,6 +136,8 @@ def _read_json(text: Text, options: ReadOptions) -> DiaryRows:
         raise FormatError("the JSON is not a list of readings") from error
     if not items:
         return DiaryRows(())
+    if all(isinstance(item, int | float | None) for item in items):
+        items = [{"": item} for item in items]
     if not all(isinstance(item, dict) for item in items):
         raise FormatError("the JSON is not a list of readings")
     keys = list(dict.fromkeys(key for item in items for key in item))
@@ -97,5 +149,15 @@ def _read_json(text: Text, options: ReadOptions) -> DiaryRows:
             cell if cell.isascii() else cell.encode(errors="replace").decode() for cell in cells
         ]
 
-    table = Table(keys, [row(item) for item in items[:SAMPLE_ROWS]], ",", [], lambda: iter(()))
-    return read_diary(table, options, map(row, items))
+    def blocks() -> Iterator[str]:
+        for first in range(0, len(items), _ITEMS_A_BLOCK):
+            rows = map(row, items[first : first + _ITEMS_A_BLOCK])
+            yield "".join(",".join(map(_in_line, cells)) + "\n" for cells in rows)
+
+    table = Table(keys, [row(item) for item in items[:SAMPLE_ROWS]], ",", [], blocks)
+    return _read_table(table, Preamble(), options, map(row, items))
+
+
+def _in_line(cell: str) -> str:
+    """A cell that keeps its place in a line of a recording, where only numbers and times count."""
+    return re.sub(r'[,"\n]', " ", cell) or "nan"

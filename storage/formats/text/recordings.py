@@ -46,7 +46,8 @@ def read_recording(clock: Clock, preamble: Preamble) -> Recording:
         if not (rate_hz or clock.columns):
             raise limits.no_rate()
         numeric = [n for n in wanted(titles) if titles[n].role or len(table.numbers(n))]
-        is_slow = not rate_hz and (clock.first_step_s() or 0) * limits.SLOWEST_WAVE_HZ > 1
+        step_s = clock.first_step_s() or 0
+        is_slow = not rate_hz and (step_s * limits.SLOWEST_WAVE_HZ > 1 or len(table.sample) < 2)
         if not numeric or (is_slow and not any(title.role in SIGNALS for title in titles)):
             raise FormatError(
                 "no column is known as a signal or a reading: name them with --channel ROLE=COLUMN",

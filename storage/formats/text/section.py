@@ -28,6 +28,7 @@ from storage.quantities import AFTER_MEAL, FASTING, QUANTITIES
 
 IMPORTED = "import"
 _DETAILS = ("zone", "note", "tag", "source", "unit")
+_DOTTED_CLOCK = re.compile(r" *([01]?\d|2[0-3])(\.[0-5]\d){1,2} *")  # 08.15, as in Finland
 _WITH_DECIMALS = ("weight", "glucose", "temperature")
 # Apps that write kilograms whatever they show, each known by titles that only it has:
 # openScale before and since version 3, Blood Pressure Monitor, and Zepp.
@@ -80,6 +81,8 @@ class Section:
         cells = [
             row[n] for n in self.when if n < len(row) and (n == self.when[0] or row[n].strip())
         ]
+        if len(cells) > 1 and _DOTTED_CLOCK.fullmatch(cells[1]):
+            cells[1] = cells[1].replace(".", ":")
         clock = parse_stamp(cells[1]) if len(cells) > 1 else None
         if len(cells) > 1 and clock is None:
             return None
@@ -157,9 +160,13 @@ class Section:
 def _time_columns(table: Table, titles: Sequence[Title]) -> tuple[list[int], bool]:
     """The date's column and the clock's, and whether the date is a number."""
     written = stamp_columns(table, titles)
-    if any((s := parse_stamp(cell)) and s.day for n in written for cell in table.cells(n)):
-        return written, False
     named = [n for n, title in enumerate(titles) if title.role == "time"]
+    stamps = [stamp for n in written for cell in table.cells(n) if (stamp := parse_stamp(cell))]
+    if any(stamp.day for stamp in stamps):
+        if all(stamp.clock_s is None for stamp in stamps):
+            others = {n: cells for n in named if n not in written and (cells := table.cells(n))}
+            written += [n for n in others if all(map(_DOTTED_CLOCK.fullmatch, others[n]))][:1]
+        return written, False
     counted = [n for n in named if any(map(stamp_of_number, table.numbers(n)))]
     return (counted[:1] + written[:1] if counted else []), True
 

@@ -114,3 +114,12 @@ def test_peoples_own_files_give_their_heart_rates(real_data, capsys):
             rates = [row["heart_rate_bpm"] for row in trend if first_s <= row["time_s"] <= last_s]
             found = np.median([rate for rate in rates if rate])
             assert found == pytest.approx(known["median_hr_bpm"], abs=3), name
+
+
+@pytest.mark.parametrize("option", ["--beats", "--annotations"])
+def test_an_output_never_replaces_an_input(tmp_path, capsys, option):
+    path = tmp_path / "a.txt"
+    write_csv(path, 10)
+    before = path.read_bytes()
+    (refused,) = analyze(capsys, path, "--rate", 100, option, path, status=1)
+    assert "one of the files" in refused["error"] and path.read_bytes() == before

@@ -149,3 +149,11 @@ def test_a_kill_before_the_commit_leaves_no_half_import(tmp_path, home, monkeypa
     assert kills.kept(tmp_path / "rehearsal") == (kills.READINGS, 0)
     kills.run_import(path, statements - 2)
     assert kills.kept(home) == (0, 0)
+
+
+def test_an_export_never_replaces_the_store(dicrote):
+    dicrote("add", "weight", "70")
+    with Store.open() as store:
+        path = store.folder / "dicrote.db"
+    assert "own store" in dicrote("export", "--output", str(path), status=1).err
+    assert "weight" in dicrote("export").out

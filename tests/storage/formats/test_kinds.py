@@ -105,6 +105,13 @@ def test_a_wave_in_the_range_of_intervals_is_not_taken_for_them(opened):
             opened(lines("{:.0f}", 500 + 300 * wave))
 
 
+@pytest.mark.parametrize(("rate_hz", "seconds", "noise"), [(100, 0.6, 0), (100, 6, 12), (30, 3, 8)])
+def test_nor_is_a_short_or_noisy_wave(opened, rate_hz, seconds, noise):
+    wave = 500 + 300 * samples.pulse(rate_hz, 10)[: round(rate_hz * seconds)]
+    with pytest.raises(FormatError, match="--rate"):
+        opened(lines("{:.0f}", wave + np.random.default_rng(0).normal(0, noise, len(wave))))
+
+
 @pytest.mark.parametrize("beats_a_breath", [4, 9, 14])
 @pytest.mark.parametrize("noise_ms", [0, 6])
 def test_slow_deep_breathing_is_not_taken_for_a_wave(opened, beats_a_breath, noise_ms):
