@@ -16,6 +16,7 @@ from app.results.summary import duration_text
 from app.rhythm.plots import draw_rhythm
 from app.ui import theme
 from dsp.arrays import Bools, Floats, true_runs
+from dsp.spans import Span
 from storage.formats import OximetryTrend, Waveform
 
 _CLOSE_S = 8.0
@@ -95,7 +96,7 @@ def _title(axes: Axes, text: str) -> None:
 def _channels(findings: Findings) -> Iterator[_Panel]:
     if not isinstance(findings.signals, Waveform):
         return
-    rejected: dict[str, Sequence[ppg.Span | ecg.Span]] = {}
+    rejected: dict[str, Sequence[Span]] = {}
     if findings.pulse:
         rejected[findings.pulse.channel] = findings.pulse.rejected
     if findings.heart:
@@ -113,9 +114,7 @@ def _channels(findings: Findings) -> Iterator[_Panel]:
             )
 
 
-def _channel(
-    axes: Axes, title: str, values: Floats, rate_hz: float, spans: Sequence[ppg.Span | ecg.Span]
-) -> None:
+def _channel(axes: Axes, title: str, values: Floats, rate_hz: float, spans: Sequence[Span]) -> None:
     _title(axes, title)
     if len(values) > 4 * _COLUMNS:
         starts = np.linspace(0, len(values), _COLUMNS, endpoint=False).astype(int)

@@ -11,7 +11,8 @@ from app.analysis.reasons import why_absent
 from app.results.fact import Fact
 from app.results.result import Result
 from dsp.intervals import Variability
-from dsp.runs import DayReport
+from dsp.runs import RUN, DayReport
+from dsp.spans import Span
 from ppg.night import NightSummary
 
 NO_VALUE = "—"
@@ -68,7 +69,9 @@ def as_text(result: Result) -> str:
     findings = result.findings
     rate = f" at {findings.rate_hz:.5g} Hz" if findings.rate_hz else ""
     lines = [f"{result.name}: {duration_text(findings.signals.duration_s)}{rate}"]
-    runs = [Section("Runs of 33 clean intervals", _runs(result.day.report))] if result.day else []
+    runs = (
+        [Section(f"Runs of {RUN} clean intervals", _runs(result.day.report))] if result.day else []
+    )
     for section in (*sections(findings), *runs):
         lines += ["", section.title]
         lines += [f"  {f.label:23}{f.value:12} {f.remark}".rstrip() for f in section.facts]
@@ -144,7 +147,7 @@ def _heart(heart: ecg.Analysis) -> list[Fact]:
     ]
 
 
-def _rejected(spans: Sequence[ppg.Span | ecg.Span]) -> list[Fact]:
+def _rejected(spans: Sequence[Span]) -> list[Fact]:
     seconds: Counter[str] = Counter()
     for span in spans:
         seconds[span.reason] += round(span.end_s - span.start_s)

@@ -63,8 +63,8 @@ ROLES = {
     r"|herzfrequenz|pulsfrequenz|fr\w+ card|pulsa[cçz]|hartslag|\bpols|tętno|пульс|чсс|脈拍|心拍"
     r"|脉搏|脈搏|脉率|心率|맥박|심박",
     "ambient": r"\bamb(ient)?\b",
-    "ir": r"\bir\d?\b|infra ?r|\bir ?(led|val|raw)",
-    "red": r"\b(red|rot|rouge|rojo)\d?\b|\bred ?(led|val|raw)",
+    "ir": r"\bir\d?\b|infra ?r|\bir ?(led|val|raw)|红外|赤外",
+    "red": r"\b(red|rot|rouge|rojo)\d?\b|\bred ?(led|val|raw)|红光|赤色",
     "green": r"\b(green|grün|vert|verde)\d?\b",
     "blue": r"\b(blue|blau|bleu|azul)\d?\b",
     "ppg": r"ppg|pleth|\bbvp\b|pulse ?(wave|signal|sensor)|pulswelle|фпг|脈波",

@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-import ecg
 import ppg
 from app.analysis import channels
 from app.analysis.findings import Findings
@@ -42,7 +41,7 @@ class Lane:
     height: float
     marks: Sequence[Marks] = ()
     legend: Sequence[points.Point] = ()
-    rejected: Sequence[ppg.Span | ecg.Span] = ()
+    rejected: Sequence[ppg.Span] = ()
 
 
 def lanes_of(findings: Findings) -> Iterator[Lane]:

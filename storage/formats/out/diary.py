@@ -9,7 +9,7 @@ from typing import TextIO
 from storage.quantities import QUANTITIES
 from storage.records import Value
 
-_FIELDS = ("time", "quantity", "value", "unit", "source", "note", "tag")
+FIELDS = ("time", "quantity", "value", "unit", "source", "note", "tag")
 # A spreadsheet would run such a cell as a formula. Apostrophes count too, so that text which
 # starts with one is not mistaken for guarded text on the way back.
 _FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r])")
@@ -26,7 +26,7 @@ def unguard(cell: str) -> str:
 
 def write_values_csv(file: TextIO, values: Iterable[Value]) -> None:
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(_FIELDS)
+    writer.writerow(FIELDS)
     for value in values:
         writer.writerow((*_measured(value), *map(guard, (value.source, value.note, value.tag))))
 
@@ -35,7 +35,7 @@ def write_values_json(file: TextIO, values: Iterable[Value]) -> None:
     """A list of `{time, quantity, value, unit, source}`, with any `note` and `tag`."""
     opening = "[\n"
     for value in values:
-        item = dict(zip(_FIELDS, (*_measured(value), value.source), strict=False))
+        item = dict(zip(FIELDS, (*_measured(value), value.source), strict=False))
         item |= {key: text for key, text in (("note", value.note), ("tag", value.tag)) if text}
         file.write(opening + json.dumps(item, ensure_ascii=False))
         opening = ",\n"

@@ -4,13 +4,14 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from storage.formats import limits
 from storage.formats.model import Floats, FormatError
-from storage.formats.text.cells import SPACES, split
-from storage.formats.text.layout import Table
+from storage.formats.text.cells import NO_DELIMITER, SPACES, split
+from storage.formats.text.layout import SAMPLE_ROWS, Table
 from storage.formats.text.numbers import LARGEST, decimal_mark, is_absent, to_number
 
 Converter = Callable[[Sequence[str]], Floats]
@@ -48,15 +49,25 @@ class _Reader:
         skipped: Counter[str],
     ) -> None:
         self.table, self.numeric, self.textual, self.skipped = table, numeric, textual, skipped
-        every = [cell for column in numeric for cell in table.cells(column)]
-        usual = table.decimal or ("." if table.delimiter == "," else decimal_mark(every) or ".")
-        self.marks = {n: decimal_mark(table.cells(n), usual) or usual for n in numeric}
+        self._settle_marks(table)
         widths = Counter(map(len, table.sample))
         self.width = widths.most_common(1)[0][0] if widths else len(table.titles)
         # Rows of many widths have optional cells; among rows of one, a wider one is damaged.
         self.widest = max(len(table.titles), self.width, *(widths if len(widths) > 2 else ()))
 
+    def _settle_marks(self, table: Table) -> None:
+        """The decimal marks, by the table's sample. Whole numbers leave them open."""
+        every = [cell for column in self.numeric for cell in table.cells(column)]
+        usual = table.decimal or ("." if table.delimiter == "," else decimal_mark(every))
+        self.is_open = usual is None
+        self.marks = {n: decimal_mark(table.cells(n), usual) or usual or "." for n in self.numeric}
+
     def read(self, block: str) -> list[dict[int, Floats]]:
+        if self.is_open and (marks := [at for at in map(block.find, ".,") if at >= 0]):
+            # Whole numbers may go on as 998, 999, 1.000.
+            lines = block[block.rfind("\n", 0, min(marks)) + 1 :].split("\n", SAMPLE_ROWS)
+            rows = [split(line, self.table.delimiter) for line in lines[:SAMPLE_ROWS]]
+            self._settle_marks(replace(self.table, sample=self.table.sample + rows))
         if total := _TOTAL.search(block, max(0, len(block) - 2000)):
             self.skipped[NOT_A_ROW] += 1
             block = block[: total.start() + 1]
@@ -105,7 +116,8 @@ class _Reader:
 
     def _by_cell(self, block: str) -> dict[int, Floats]:
         delimiter = self.table.delimiter
-        blank = f' \t"{delimiter}'
+        # In a table of one column, `""` is how pandas writes a missing sample.
+        blank = " \t" if delimiter == NO_DELIMITER else f' \t"{delimiter}'
         lines = block.split("\n")
         rows = [split(line, delimiter) for line in lines if line.strip(blank)]
         if lines[-1].strip(blank) and len(rows[-1]) < self.width:

@@ -11,15 +11,10 @@ from storage.formats.text.cells import split
 from storage.formats.text.dates import parse_stamp, stamp_of_number, unix_scale
 from storage.formats.text.layout import Table
 from storage.formats.text.numbers import to_number
+from storage.formats.text.rates import stated_rate
 from storage.formats.text.source import Text
-from storage.formats.titles import AXES, fold, parse_title, unit_of, words
+from storage.formats.titles import AXES, parse_title, unit_of
 
-_RATE = (
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|\bsfreq|(?:abtast|mess)(?:rate|frequenz)"
-    r"|échantillonnage|muestreo|campionamento|частота дискретизации)"
-    r"[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(khz)?"
-)
-_THOUSANDS = re.compile(r"(\d|10),\d{3}")  # 1,000 Hz; but a watch samples at 512,414 Hz
 _START = re.compile(r"\W*(?:start|record\w*|begin)[a-z _]*[:=,;\t][\s\"]*(\d.*)", re.IGNORECASE)
 _UNIT = re.compile(r"\W*(?:units?|einheit|unité|unidad|unità)[\s:=,;]+(\S+?)[,;]*$", re.IGNORECASE)
 # What the MAXM86161's sequence registers select for a slot, by its data sheet.
@@ -30,23 +25,23 @@ _MAXM86161_LEDS = {1: "green", 2: "ir", 3: "red", 9: "ambient"}
 class Preamble:
     rate_hz: float | None = None
     start: datetime | None = None
+    rate_in_doubt: str | None = None
 
 
 def read_preamble(table: Table, text: Text) -> tuple[Table, Preamble]:
     """The table with better titles where the lines above it give them, and their other facts."""
     if found := _opensignals(table) or _empatica(table, text):
         return found
-    rate_hz = start = None
+    start = None
     titles = _maxim_titles(table)
-    for line in (line[:500] for line in table.above):
-        if rate := words(_RATE).search(fold(line)):
-            mark = "," if "," in rate[1] and not _THOUSANDS.fullmatch(rate[1]) else "."
-            rate_hz = (to_number(rate[1], mark) or 0) * (1000 if rate[2] else 1)
-        elif begins := _START.match(line.rstrip(' \t,;"')):
+    lines = [line[:500] for line in table.above]
+    rate_hz, doubt = stated_rate(lines)
+    for line in lines:
+        if begins := _START.match(line.rstrip(' \t,;"')):
             start = start or _sure_moment(begins[1])
         elif (unit := _UNIT.match(line)) and len(titles) == 1 and unit_of(unit[1]):
             titles = [f"{titles[0] or 'column 1'} [{unit[1]}]"]
-    return replace(table, titles=titles), Preamble(rate_hz or None, start)
+    return replace(table, titles=titles), Preamble(rate_hz, start, doubt)
 
 
 def _sure_moment(cell: str) -> datetime | None:

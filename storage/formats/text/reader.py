@@ -9,6 +9,7 @@ from pathlib import Path
 
 from storage.formats import limits
 from storage.formats.model import Content, DiaryRows, FormatError, Progress, ReadOptions, Waveform
+from storage.formats.out.diary import FIELDS
 from storage.formats.text.cells import header_delimiter
 from storage.formats.text.clock import Clock
 from storage.formats.text.diary import read_diary
@@ -43,6 +44,8 @@ def read_text(path: Path, options: ReadOptions, progress: Progress) -> Content:
 
 
 def _read(text: Text, options: ReadOptions) -> Content:
+    if text.is_one_line and text.head.strip() == ",".join(FIELDS):  # our export of an empty diary
+        return DiaryRows(())
     if _JSON_LIST.match(text.head):
         return _read_json(text, options)
     if _JSON_OBJECT.match(text.head):

@@ -13,9 +13,18 @@ from storage.formats.oximetry import oximetry, reading_columns
 from storage.formats.text.clock import Clock
 from storage.formats.text.columns import read_columns
 from storage.formats.text.intervals import interval_column, interval_list
+from storage.formats.text.layout import Table
 from storage.formats.text.preamble import Preamble
 from storage.formats.timing import fit_grid, mend, typical_step
-from storage.formats.titles import CARDIAC, PICKED, SIGNALS, Title, as_signals, describe
+from storage.formats.titles import (
+    CARDIAC,
+    PICKED,
+    SIGNALS,
+    Title,
+    as_signals,
+    describe,
+    parse_title,
+)
 
 Recording = Waveform | IntervalList | OximetryTrend
 
@@ -43,7 +52,10 @@ def read_recording(clock: Clock, preamble: Preamble) -> Recording:
     elif readings := _log_columns(clock, titles, rate_hz):
         content = _log(clock, read(list(readings)), readings, rate_hz)
     else:
+        _check_one_signal_a_column(table)
         if not (rate_hz or clock.columns):
+            if preamble.rate_in_doubt:
+                raise FormatError(f"{preamble.rate_in_doubt}: add --rate HZ", "rate_hz")
             raise limits.no_rate()
         numeric = [n for n in wanted(titles) if titles[n].role or len(table.numbers(n))]
         step_s = clock.first_step_s() or 0
@@ -65,6 +77,16 @@ def read_recording(clock: Clock, preamble: Preamble) -> Recording:
         skipped=dict(skipped + Counter(content.skipped)),
         date_in_doubt=None if start else clock.doubt,
     )
+
+
+def _check_one_signal_a_column(table: Table) -> None:
+    """Rows such as `red,5012` and `ir,6230` would otherwise be read as one wave."""
+    for column in range(len(table.titles)):
+        labels = sorted({cell.strip() for cell in table.cells(column)})
+        if 1 < len(labels) <= len(SIGNALS) and all(parse_title(x).role in SIGNALS for x in labels):
+            raise FormatError(
+                f"the rows hold {', '.join(labels)} in turn: save each signal as a column"
+            )
 
 
 def _log_columns(clock: Clock, titles: Sequence[Title], rate_hz: float | None) -> dict[int, str]:

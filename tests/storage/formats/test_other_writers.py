@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+from storage.formats import FormatError
 from tests.storage.formats import samples
 from tests.storage.formats.samples import lines
 
@@ -84,3 +85,48 @@ def test_a_watch_ecg_with_decimal_commas(opened):
 def test_a_clock_time_with_dots(opened):
     (entry,) = opened("Datum;Tid;Vikt (kg)\n2024-06-01;08.15;70,4\n").entries
     assert f"{entry.time:%H:%M}" == "08:15"
+
+
+@pytest.mark.parametrize(
+    ("header", "rate_hz"),
+    [
+        ("ACC sample rate: 25 Hz\nPPG sample rate: 100 Hz\nGyro sample rate: 50 Hz", 100),
+        ("Sample rate (kHz): 0.1", 100),
+        ("# fs = 1.000000e+02", 100),
+        ("Sample rate: 1 000 Hz", 1000),
+        ("Sample rate: 1,000 Hz", 1000),
+        ("Sample interval: 10 ms", 100),
+        ("采样率: 100Hz", 100),
+    ],
+)
+def test_the_rate_in_a_header(opened, header, rate_hz):
+    assert only_channel(opened(f"{header}\nppg\n" + lines("{:.0f}", COUNTS)))[1] == rate_hz
+
+
+@pytest.mark.parametrize("second", ["Sample rate: 50 Hz", "Sample average: 4"])
+def test_a_header_that_leaves_the_rate_open_is_asked_about(opened, second):
+    text = f"Sample rate: 400 Hz\n{second}\nppg\n" + lines("{:.0f}", COUNTS)
+    with pytest.raises(FormatError, match=r"400.*--rate"):
+        opened(text)
+    assert only_channel(opened(text, rate_hz=100))[1] == 100
+
+
+@pytest.mark.parametrize("spell", [str, german])
+def test_whole_numbers_that_reach_a_thousand_late(opened, spell):
+    climbing = np.arange(400.0, 1400)
+    text = spell("ppg\n" + lines("{:,.0f}", climbing))
+    np.testing.assert_array_equal(only_channel(opened(text, rate_hz=100))[0], climbing)
+
+
+def test_a_missing_sample_as_pandas_writes_it(opened):
+    values, _ = only_channel(opened('ppg\n1\n2\n""\n\n3\n4\n', rate_hz=100))
+    np.testing.assert_array_equal(values, [1, 2, np.nan, 3, 4])
+
+
+def test_signals_that_take_turns_are_not_read_as_one(opened):
+    with pytest.raises(FormatError, match="ir, red in turn"):
+        opened(lines("red,{:.0f}\nir,{:.0f}", COUNTS - 9000, COUNTS), rate_hz=100)
+
+
+def test_the_export_of_an_empty_diary(opened):
+    assert opened("time,quantity,value,unit,source,note,tag\n").entries == ()
