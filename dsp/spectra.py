@@ -22,7 +22,7 @@ def band_powers(
 ) -> list[float]:
     """Welch's power in each band, over the windows of `length` samples that begin at `starts`."""
     windows = sliding_window_view(values, length)[starts]
-    frequencies_hz, density = signal.periodogram(windows, rate_hz, "hann", detrend="linear")
+    frequencies_hz, density = signal.periodogram(signal.detrend(windows), rate_hz, "hann")
     power = density.mean(axis=0) * rate_hz / length
     return [
         float(power[(frequencies_hz >= low) & (frequencies_hz < high)].sum())
@@ -49,7 +49,7 @@ class RateScan:
     def column(self, rates: Floats) -> Ints:
         """The index of the nearest scanned rate."""
         steps = np.rint((rates - self.rates[0]) / self._step).astype(np.intp)
-        return steps.clip(0, len(self.rates) - 1)
+        return np.asarray(steps.clip(0, len(self.rates) - 1))
 
     def filter_matrix(self, gain: Callable[[Floats], Floats]) -> Floats:
         """`window @ matrix` detrends a window and applies `gain(rate)`, with no outside sample."""

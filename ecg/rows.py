@@ -1,9 +1,11 @@
 """Beats cut out as the rows of a table, so that each step works on all of them at once."""
 
 import numpy as np
-from scipy import ndimage
 
 from dsp.arrays import Floats, Ints
+from dsp.rows import products as products
+from dsp.rows import running_median as running_median
+from dsp.rows import vertex as vertex
 
 TINY = 1e-300  # keeps a ratio finite on a flat line, in any unit
 _NEIGHBOURS = 6  # on each side; among them even a frequent ectopic beat finds its like
@@ -23,23 +25,10 @@ def pick(rows: Floats, columns: Ints) -> Floats:
     return np.asarray(rows.take(starts + columns.clip(0, rows.shape[1] - 1)))
 
 
-def vertex(triples: Floats) -> Floats:
-    """Where the parabola through each row of three turns, in samples from the middle one."""
-    left, middle, right = triples.T
-    bend = left - 2 * middle + right
-    shift = np.divide(left - right, 2 * bend, out=np.zeros(len(bend)), where=bend != 0)
-    return np.asarray(np.clip(shift, -0.5, 0.5))
-
-
 def _level_rows(rows: Floats) -> Floats:
     ramp = np.linspace(-1, 1, rows.shape[1])
     rows = rows - rows.mean(axis=1, keepdims=True)
     return np.asarray(rows - np.outer(rows @ ramp / (ramp @ ramp), ramp))
-
-
-def products(rows: Floats, others: Floats) -> Floats:
-    """The inner product of each row with its counterpart."""
-    return np.asarray(np.einsum("ij,ij->i", rows, others))
 
 
 def unit_rows(rows: Floats) -> Floats:
@@ -100,9 +89,3 @@ def blend(rows: Floats) -> Floats:
     weights = np.exp(1 - np.maximum(distances / np.maximum(noise, _LEAST_DISTANCE), 1))
     total = rows + neighbour_sums(rows, weights)
     return np.asarray(total / (1 + weights.sum(axis=(0, 1)))[:, None])
-
-
-def running_median(values: Floats, count: int) -> Floats:
-    if len(values) <= count:
-        return np.full(len(values), np.median(values) if len(values) else 0.0)
-    return ndimage.median_filter(values, count, mode="mirror")

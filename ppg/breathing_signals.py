@@ -88,4 +88,4 @@ def _at(values: Floats, positions: Floats) -> Floats:
     nearest = np.rint(np.nan_to_num(positions)).astype(np.intp).clip(1, len(values) - 2)
     left, centre, right = values[nearest - 1], values[nearest], values[nearest + 1]
     offset = positions - nearest
-    return centre + offset * (right - left + offset * (left - 2 * centre + right)) / 2
+    return np.asarray(centre + offset * (right - left + offset * (left - 2 * centre + right)) / 2)

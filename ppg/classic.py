@@ -3,9 +3,10 @@
 import numpy as np
 
 from dsp.arrays import Floats, Ints
+from dsp.rows import running_median
 from ppg.landmarks import Landmarks
 from ppg.periodicity import frames_of, periodicity
-from ppg.rows import highest, refined, running_median
+from ppg.rows import highest, refined
 from ppg.threshold_search import group_tops
 
 WINDOW_BEATS = 3
@@ -20,7 +21,7 @@ def heart_period(band: Floats, rate_hz: float) -> Floats:
     frames = frames_of(np.gradient(band), rate_hz)  # the slope holds less breathing
     period_s, _ = periodicity(frames, rate_hz)
     if len(period_s) > PERIOD_FRAMES:
-        period_s = running_median(period_s, PERIOD_FRAMES)
+        period_s = running_median(period_s, PERIOD_FRAMES, hold_ends=True)
     centres = (np.arange(len(frames)) + 0.5) * frames.shape[1]
     return np.interp(np.arange(len(band)), centres, period_s * rate_hz)
 

@@ -7,9 +7,10 @@ from scipy import ndimage
 
 from dsp.arrays import Bools, Floats, Ints, true_runs
 from dsp.filters import butterworth, moving_average, odd_length
+from dsp.rows import running_median
 from ppg.conditioning import Trace
 from ppg.noise import Noise
-from ppg.rows import gather, running_median
+from ppg.rows import gather
 
 BAND_HZ = (0.4, 6.0)  # from below the slowest pulse to above the fastest
 SHORTEST_BEAT_S, LONGEST_BEAT_S = 0.24, 2.3  # 30 to 220 a minute, with room to vary
@@ -118,7 +119,7 @@ def _echoes(rises: _Rises, beats: Ints, times_s: Floats) -> Bools:
 def _crowded(times_s: Floats, strength: Floats) -> Bools:
     """The weaker of two beats that are too close, unless a pause shows it is premature."""
     intervals_s = np.diff(times_s)
-    usual_s = running_median(intervals_s, RHYTHM_BEATS)
+    usual_s = running_median(intervals_s, RHYTHM_BEATS, hold_ends=True)
     pair = np.flatnonzero(intervals_s < np.maximum(CROWDED * usual_s, SHORTEST_BEAT_S))
     weaker = pair + (strength[pair + 1] < strength[pair])
     around_s = times_s.take(weaker + 1, mode="clip") - times_s.take(weaker - 1, mode="clip")
@@ -132,7 +133,7 @@ def _missed(times_s: Floats, share: Floats, beats: Ints) -> Ints:
     """The strongest rise in each hole of the rhythm, clear of the beats at its ends."""
     beat_s = times_s[beats]
     intervals_s = np.diff(beat_s)
-    usual_s = running_median(intervals_s, RHYTHM_BEATS)
+    usual_s = running_median(intervals_s, RHYTHM_BEATS, hold_ends=True)
     holes = np.flatnonzero(
         (intervals_s > MISSED * usual_s) & (intervals_s < LONGEST_HOLE * usual_s)
     )

@@ -57,7 +57,7 @@ def pulse_shares(pulses: Floats, artefact: Floats) -> Floats:
     # A very slow pulse is mostly harmonics, so in a clear window it takes from the second.
     halves = RATES_BPM / 2
     slow = (halves >= RATES_BPM[0]) & (halves <= LOW_BPM)
-    return np.maximum(shares - shares[:, SCAN.column(halves)] * (slow & clear), 0)
+    return np.asarray(np.maximum(shares - shares[:, SCAN.column(halves)] * (slow & clear), 0))
 
 
 def movement_lines(acc: Floats) -> Bools:

@@ -4,8 +4,9 @@ import numpy as np
 from scipy import ndimage
 
 from dsp.arrays import Bools, Floats
+from dsp.rows import products
 from ppg.calibration import RATIO_RANGE, Calibration
-from ppg.rows import correlation, divide, dot
+from ppg.rows import correlation, divide
 
 LARGEST_PULSE_SHARE = 0.25  # of the steady light; a larger pulse means the level was taken off
 LEAST_AGREEMENT = 0.85  # correlation of the red and the infrared beat
@@ -38,7 +39,7 @@ def pulse_ratio(red: Floats, ir: Floats, usable: Bools) -> Floats:
 
     Noise and movement would pull the ratio towards 1, but out of step with the heart they cancel.
     """
-    size = np.sqrt(dot(ir, ir))[:, None]
+    size = np.sqrt(products(ir, ir))[:, None]
     red, ir = (
         ndimage.convolve1d(
             np.where(usable[:, None], divide(rows, size), 0),
@@ -48,7 +49,7 @@ def pulse_ratio(red: Floats, ir: Floats, usable: Bools) -> Floats:
         )
         for rows in (red, ir)
     )
-    return np.sqrt(divide(dot(red, red), dot(ir, ir)))
+    return np.sqrt(divide(products(red, red), products(ir, ir)))
 
 
 def saturation(ratio_r: float, calibration: Calibration, wired: bool) -> float | None:

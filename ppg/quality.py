@@ -6,9 +6,10 @@ import numpy as np
 from scipy import ndimage
 
 from dsp.arrays import Bools, Floats
+from dsp.rows import products, running_median
 from ppg.conditioning import Trace
 from ppg.detection import LONGEST_BEAT_S, RHYTHM_BEATS
-from ppg.rows import correlation, divide, dot, running_median, touches, value_at
+from ppg.rows import correlation, divide, touches, value_at
 
 COMPARED = np.linspace(-0.3, 0.6, 32)  # of the usual interval, around the steepest point
 SLOPE_LAG = 3  # of those steps: a slope over a tenth of a beat is little hurt by noise
@@ -47,7 +48,7 @@ def stretches_around(steepest: Floats, trace: Trace) -> Stretches:
     intervals = np.diff(steepest).clip(max=LONGEST_BEAT_S * trace.rate_hz)
     usual = np.full(len(steepest), LONE_BEAT_S * trace.rate_hz)
     if len(intervals):
-        usual = running_median(np.append(intervals, intervals[-1]), RHYTHM_BEATS)
+        usual = running_median(np.append(intervals, intervals[-1]), RHYTHM_BEATS, hold_ends=True)
     positions = steepest[:, None] + usual[:, None] * COMPARED
     known = (positions >= 0) & (positions <= len(trace.values) - 1)
     known &= ~trace.missing.take(positions.astype(np.intp), mode="clip")
@@ -61,7 +62,7 @@ def likeness(slopes: Floats) -> Floats:
 
     It is NaN for a beat with no neighbour, or with nothing known of it.
     """
-    slopes = np.nan_to_num(divide(slopes, np.sqrt(dot(slopes, slopes))[:, None]))
+    slopes = np.nan_to_num(divide(slopes, np.sqrt(products(slopes, slopes))[:, None]))
     weights = np.arange(NEIGHBOURS) != NEIGHBOURS // 2
     others = ndimage.convolve1d(slopes, weights.astype(np.float64), axis=0, mode="constant")
     return correlation(slopes * (others != 0), others * (slopes != 0))

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
-from scipy import ndimage
 
 from dsp.arrays import Bools, Floats, Ints
+from dsp.rows import products, vertex
 
 Table = TypeVar("Table")  # a dataclass of arrays with a row for each item
 
@@ -41,10 +41,10 @@ def highest(values: Floats, starts: Ints, stops: Ints) -> Ints:
 
 def refined(values: Floats, tops: Ints) -> Floats:
     """The tops of parabolas through three samples, for positions finer than a sample."""
-    before, top, after = (values.take(tops + step, mode="clip") for step in (-1, 0, 1))
-    bend = 2 * top - before - after
-    shift = (after - before) / np.where(bend > 0, 2 * bend, np.inf)
-    return np.asarray(np.clip(tops + shift.clip(-0.5, 0.5), 0, len(values) - 1))
+    triples = values.take(tops[:, None] + np.arange(-1, 2), mode="clip")
+    before, top, after = triples.T
+    shift = np.where(2 * top > before + after, vertex(triples), 0)
+    return np.asarray(np.clip(tops + shift, 0, len(values) - 1))
 
 
 def value_at(values: Floats, positions: Floats) -> Floats:
@@ -90,14 +90,10 @@ def medians(rows: Floats, fewest: int = 1) -> Floats:
     return np.where(count >= fewest, middle, np.nan)
 
 
-def running_median(values: Floats, count: int) -> Floats:
-    """The median of each value's `count` nearest neighbours in the series."""
-    if len(values) <= count:
-        return np.full(len(values), np.median(values) if len(values) else np.nan)
-    middle = ndimage.median_filter(values, count)
-    half = count // 2
-    middle[:half], middle[-half:] = middle[half], middle[-half - 1]
-    return middle
+def quantiles(rows: Floats, share: float) -> Floats:
+    """The value that `share` of each row lies under, ignoring NaN; NaN for a row with none."""
+    place = share * np.maximum((~np.isnan(rows)).sum(axis=1) - 1, 0)
+    return np.asarray(np.sort(rows, axis=1)[np.arange(len(rows)), np.rint(place).astype(np.intp)])
 
 
 def divide(top: Floats, bottom: Floats) -> Floats:
@@ -107,8 +103,5 @@ def divide(top: Floats, bottom: Floats) -> Floats:
 
 def correlation(first: Floats, second: Floats) -> Floats:
     """The cosine of the angle between matching rows; NaN for a row of zeros."""
-    return divide(dot(first, second), np.sqrt(dot(first, first)) * np.sqrt(dot(second, second)))
-
-
-def dot(first: Floats, second: Floats) -> Floats:
-    return np.asarray(np.einsum("ij,ij->i", first, second))
+    lengths = np.sqrt(products(first, first)) * np.sqrt(products(second, second))
+    return divide(products(first, second), lengths)
