@@ -11,6 +11,7 @@ from dsp.intervals import clean_intervals, variability
 from ppg import breathing, motion, oximetry
 from ppg.beats import BeatTable
 from ppg.channels import AXES, Lead, LeadChooser, acceleration, pulse_names, tracked_pulses
+from ppg.gait import StepWatch
 from ppg.periodicity import FRAME_S
 from ppg.quality import NOISE_LIKENESS
 from ppg.rate import EMPTY, REASONS, WINDOW_S, Windows
@@ -119,7 +120,7 @@ def _reported(beats: BeatTable, table: TrendTable) -> BeatTable:
     """The beats of clear seconds, and those nearby that are not plainly picked from noise."""
     second = np.rint(beats.steepest_s).astype(np.intp)
     clear = table.clear.take(second, mode="clip")
-    rated = np.isfinite(table.heart_rate_bpm)
+    rated = table.clear | np.isfinite(table.heart_rate_bpm)
     nearby = counts(rated, second - NEARBY_S, second + NEARBY_S) > 0
     if len(rated) < WINDOW_S:  # a clip too short to be sure of a rate
         nearby |= medians(np.nan_to_num(beats.likeness, nan=1.0)[None]) > NOISE_LIKENESS
@@ -136,7 +137,7 @@ def _table(survey: Survey, channels: Mapping[str, Floats], rate_hz: float) -> Tr
     time_s = np.arange(math.ceil(duration_s), dtype=np.float64)
     start_s = np.clip(time_s - WINDOW_S / 2, 0, max(duration_s - WINDOW_S, 0))
     windows = Windows(time_s, start_s, np.minimum(start_s + WINDOW_S, duration_s))
-    table = survey.table(windows, _tracked(survey, windows, channels, rate_hz))
+    table = survey.table(windows, _tracked(survey, windows, channels, rate_hz), StepWatch())
     waiting = table.cause == REASONS.index(Reason.SEARCHING)  # a file has no more signal to come
     table.cause[waiting] = REASONS.index(Reason.NO_PULSE)
     return table

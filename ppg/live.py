@@ -9,6 +9,7 @@ from dsp.arrays import Floats
 from dsp.checks import check_choice
 from ppg import breathing, motion, oximetry
 from ppg.channels import AXES, LeadChooser, acceleration, pulse_names, tracked_pulses
+from ppg.gait import StepWatch
 from ppg.periodicity import FRAME_S
 from ppg.rate import WINDOW_S, Windows
 from ppg.results import TRACES, Points, Reading, Settings, View
@@ -40,6 +41,7 @@ class LiveAnalyzer:
         self._filled = self._count = self._second = self._clear_s = 0
         self._chooser = LeadChooser(pulses, rate_hz, LEAD_MEMORY)
         self._motion = motion.MotionTracker(rate_hz)
+        self._steps = StepWatch()
         self._breathing: breathing.BreathingTracker | None = None
         self._points = np.empty((4, 0))
         self._wired = False
@@ -110,7 +112,7 @@ class LiveAnalyzer:
 
     def _table(self, survey: Survey, now_s: float) -> TrendTable:
         windows = Windows(*np.array([[now_s], [max(now_s - WINDOW_S, 0)], [now_s]]))
-        table = survey.table(windows, self._tracked(survey, windows))
+        table = survey.table(windows, self._tracked(survey, windows), self._steps)
         self._clear_s = self._clear_s + 1 if table.clear[0] else 0
         return table
 

@@ -8,7 +8,7 @@ from dsp.arrays import Bools, Floats, Ints
 from dsp.filters import MAINS_HZ
 from ppg.beats import BeatTable
 from ppg.results import Reason
-from ppg.rows import counts, divide, gather, medians, sums, totals
+from ppg.rows import counts, divide, gather, medians, quantiles, sums, totals
 from ppg.waves import Waves
 
 WINDOW_S = 10.0
@@ -26,6 +26,10 @@ ALLOWED_DOUBT = (0.07, 0.18)  # at those two; band-limited noise scores 0.14 and
 COLOURLESS = 0.15  # ratio R this near 1 changes all light alike, as movement does
 FASTEST_BPM = 232.0  # 220 and its scatter
 MAINS_REACH_BPM = 3.0  # mains wanders by 0.05 Hz
+RHYTHM_S = 30.0  # enough beats to know the shortest and the longest tenth of the intervals
+FILLED_S = 0.45  # ejection and quick filling take this long; an earlier beat is a weak one
+WIDE = 1.6  # longest over shortest tenth, from which a long interval may be two short ones
+RESTLESS = 0.1  # median change between intervals; odd premature beats leave it lower
 REASONS = (None, *Reason)
 EMPTY = (REASONS.index(Reason.NO_SIGNAL), REASONS.index(Reason.NO_FINGER))
 
@@ -43,6 +47,15 @@ class Windows:
         first, last = np.searchsorted(beats.steepest_s, (self.start_s, self.end_s))
         return first, last
 
+    def sharpness(self, beats: BeatTable) -> Floats:
+        """How much faster each window's beats rise than they fall."""
+        return medians(gather(beats.sharpness, *self.beats(beats)))
+
+    def sizes(self, lead: Waves) -> Floats:
+        """The RMS of the pulse band in each window."""
+        start, stop = _samples(lead, self.start_s), _samples(lead, self.end_s)
+        return np.sqrt(divide(sums(totals(lead.band**2), start, stop), stop - start + 0.0))
+
 
 def heart_rates(beats: BeatTable, lead: Waves, windows: Windows, absent: Ints) -> Floats:
     """Beats a minute in each window; NaN where its beats are not clearly a pulse."""
@@ -59,7 +72,7 @@ def heart_rates(beats: BeatTable, lead: Waves, windows: Windows, absent: Ints) -
     shown = (length_s > SHORTEST_WINDOW_S) & (counted_s > np.minimum(LEAST_COUNTED_S, length_s / 4))
     # The window's two ends hold parts of intervals, about one in all.
     shown &= counted_s + usual_s > np.where(steady, *LEAST_COVERED) * signal_s
-    sharpness = medians(gather(beats.sharpness, first, last))
+    sharpness = windows.sharpness(beats)
     allowed = np.interp(sharpness, SHARPNESS, ALLOWED_DOUBT)
     shown &= (_doubt(beats, first, last, usual_s, count) < allowed) & (rate_bpm < FASTEST_BPM)
     colourless = abs(medians(gather(beats.ratio_r, first, last)) - 1) < COLOURLESS
@@ -67,6 +80,21 @@ def heart_rates(beats: BeatTable, lead: Waves, windows: Windows, absent: Ints) -
     shown &= _recent(beats, windows, usual_s, absent)
     shown &= ~_emptied(beats, lead, windows, usual_s)
     return np.where(shown, rate_bpm, np.nan)
+
+
+def hides_beats(beats: BeatTable, windows: Windows) -> Bools:
+    """Whether the rhythm at each time is too quick and irregular for its beats to be counted.
+
+    A beat that comes before the heart has filled makes little or no pulse, and what it makes lies
+    on the diastolic wave of the beat before. A count would read low.
+    """
+    end_s = np.maximum(windows.end_s, windows.time_s + RHYTHM_S / 2)
+    end_s = np.minimum(end_s, windows.end_s.max())
+    first, last = np.searchsorted(beats.steepest_s, (end_s - RHYTHM_S, end_s))
+    intervals = gather(beats.interval_s, first + 1, last)
+    short_s, long_s = (quantiles(intervals, share) for share in (0.1, 0.9))
+    restless = medians(abs(np.diff(intervals))) > RESTLESS * medians(intervals)
+    return np.asarray(restless & (short_s < FILLED_S) & (long_s > WIDE * short_s))
 
 
 def _is_mains(rate_bpm: Floats, lead: Waves) -> Bools:

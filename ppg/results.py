@@ -32,6 +32,7 @@ class Reason(StrEnum):
     NO_PULSE = "No pulse found"
     SEARCHING = "Finding the pulse"
     MOTION = "Hold still"
+    IRREGULAR = "Fast, irregular pulse"
     CLIPPED = "Signal clipped"
     NEEDS_RED_AND_IR = "Needs red and infrared"
     NEEDS_RAW_LIGHT = "Needs raw light levels"

@@ -6,7 +6,7 @@ from dsp.arrays import Bools, Floats
 from dsp.spans import Span, spans_of
 from ppg.beats import BeatTable
 from ppg.rate import REASONS
-from ppg.results import Indices, Points, View
+from ppg.results import Indices, Points, Reason, View
 from ppg.rows import medians, value_at
 from ppg.trend import LEAST_SHARE, TrendTable, present
 
@@ -28,9 +28,13 @@ def summarize(table: TrendTable, beats: BeatTable) -> TrendTable:
     indices = beats.indices[beats.good]
     usual = np.isfinite(indices).sum(axis=0) >= LEAST_SHARE * len(indices)
     cause = np.array([np.bincount(table.cause).argmax()])
+    heart_bpm = median(table.heart_rate_bpm)
+    rated = np.isfinite(table.heart_rate_bpm)
+    if (table.clear & ~rated).sum() > rated.sum():  # the few counted seconds are not typical
+        heart_bpm[0], cause[0] = np.nan, REASONS.index(Reason.IRREGULAR)
     return TrendTable(
         time_s=median(table.time_s),
-        heart_rate_bpm=median(table.heart_rate_bpm),
+        heart_rate_bpm=heart_bpm,
         cause=cause,
         clear=clear,
         excellent=clear & (2 * table.excellent.sum() >= table.clear.sum()),

@@ -9,6 +9,7 @@ from dsp.arrays import Bools, Floats
 from ppg import rate
 from ppg.beats import measure_beats
 from ppg.channels import LIGHT_CHANNELS, Lead
+from ppg.gait import StepWatch, running_rates
 from ppg.rate import REASONS, Windows
 from ppg.results import Reason, Settings
 from ppg.rows import counts, gather, medians
@@ -66,14 +67,22 @@ class Survey:
         nearest = np.searchsorted(sine.centres_s, windows.time_s)
         return sine.rates_per_min.take(nearest, mode="clip")
 
-    def table(self, windows: Windows, tracked: Tracked) -> TrendTable:
-        """A reading for each window. Beats give the heart rate at rest, the tracker otherwise."""
+    def table(self, windows: Windows, tracked: Tracked, watch: StepWatch) -> TrendTable:
+        """A reading for each window. Beats give the heart rate at rest, spectra otherwise."""
         beats, absent = self.beats, rate.absence(self.waves, windows)
         beat_bpm = rate.heart_rates(beats, self.waves, windows, absent)
         cause = rate.reasons(beats, self.waves, windows, absent)
         worn = absent == 0
-        cause[tracked.moving & worn] = REASONS.index(Reason.MOTION)
-        clear = np.isfinite(beat_bpm) & ~tracked.moving
+        sharpness = windows.sharpness(beats)
+        moving = tracked.moving | watch.follow(self.waves, windows, beat_bpm, sharpness, worn)
+        cause[moving & worn] = REASONS.index(Reason.MOTION)
+        clear = np.isfinite(beat_bpm) & ~moving
+        uncounted = clear & rate.hides_beats(beats, windows)  # its beats still give other values
+        beat_bpm[uncounted], cause[uncounted] = np.nan, REASONS.index(Reason.IRREGULAR)
+        blind = (cause == REASONS.index(Reason.MOTION)) & ~(clear | tracked.moving)
+        blind &= np.isnan(tracked.heart_rate_bpm) & (not self.waves.classic)
+        running_bpm = running_rates(self.waves, windows, sharpness, blind)
+        moving_bpm = np.where(blind, running_bpm, tracked.heart_rate_bpm)
         first, last = windows.beats(beats)
         whole = np.maximum(last - first - 1, 1)  # the newest beat is not over yet
 
@@ -85,7 +94,7 @@ class Survey:
 
         return TrendTable(
             time_s=windows.time_s,
-            heart_rate_bpm=np.select([clear, worn], [beat_bpm, tracked.heart_rate_bpm], np.nan),
+            heart_rate_bpm=np.select([clear, worn], [beat_bpm, moving_bpm], np.nan),
             cause=cause,
             clear=clear,
             excellent=clear & (2 * counts(beats.visible & beats.good, first, last) >= whole),

@@ -23,7 +23,7 @@ class TrendTable:
     time_s: Floats
     heart_rate_bpm: Floats
     cause: Ints  # place in `REASONS` of why there is no heart rate, or no clear beats
-    clear: Bools  # the beats themselves gave a rate, with no help from the accelerometer
+    clear: Bools  # the beats themselves are plainly a pulse, with no help from the accelerometer
     excellent: Bools
     oximeter: Bools  # there are two lights to compare
     lit: Bools  # and they have the levels of raw light
@@ -78,8 +78,8 @@ class Trend(Sequence[Reading]):
             breathing_rate_per_min=breathing,
             hildebrandt_index=heart_bpm / breathing if heart_bpm and breathing else None,
             perfusion_pct=present(table.perfusion_pct[row]),
-            quality=quality if heart_bpm else Quality.UNFIT,
-            reason=None if heart_bpm else cause,
+            quality=quality if heart_bpm or table.clear[row] else Quality.UNFIT,
+            reason=None if heart_bpm else REASONS[table.cause[row]],
             spo2_reason=None if spo2_pct else self._spo2_reason(row, cause, exchanged),
             breathing_reason=None if breathing else cause or no_breathing,
             indices_reason=None if shaped else cause or no_shape,
