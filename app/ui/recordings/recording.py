@@ -90,7 +90,8 @@ class RecordingPage(Page):
         )
 
     def _refused(self, error: Exception) -> None:
-        self.body.replace(EmptyState("pulse", "Nothing to show", f"Not analysed: {error}."))
+        advice = f"Not analysed: {str(error).rstrip('.')}."
+        self.body.replace(EmptyState("pulse", "Nothing to show", advice))
         if not isinstance(error, ValueError):
             raise error
 

@@ -34,7 +34,7 @@ class RhythmPage(Page):
         return review, review.rhythm()
 
     def _refused(self, error: Exception) -> None:
-        advice = f"This recording gives no rhythm: {error}."
+        advice = f"This recording gives no rhythm: {str(error).rstrip('.')}."
         self.body.replace(EmptyState("heart-off-outline", "No beats", advice))
         if not isinstance(error, ValueError):
             raise error
