@@ -13,7 +13,7 @@ from PIL import Image
 from tests.app.ui.driver import Driver
 
 # isort: split
-from app.ui import theme
+from app import theme
 from app.ui.alarms.watch import Banner
 from app.ui.devices.page import ECG_RATE_HZ, WHOLE_BODY
 

@@ -10,11 +10,11 @@ from scipy import signal
 
 import ecg
 import ppg
+from app import theme
 from app.analysis.findings import Findings, column
 from app.results.result import Result
 from app.results.summary import duration_text
 from app.rhythm.plots import draw_rhythm
-from app.ui import theme
 from dsp.arrays import Bools, Floats, true_runs
 from dsp.spans import Span
 from storage.formats import OximetryTrend, Waveform

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import FigureBase
 
+from app import theme
 from app.rhythm.measures import PER_BIN, Measure
 from app.rhythm.record import Rhythm
-from app.ui import theme
 from dsp.arrays import Bools, Floats
 from dsp.intervals import LONGEST_S
 from dsp.runs import BIN_NAMES, DayReport

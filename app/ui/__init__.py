@@ -3,7 +3,7 @@
 import logging
 import os
 
-from app.ui.theme import PHONE_SIZE
+from app.theme import PHONE_SIZE
 
 __all__ = ["run"]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from kivy.base import EventLoop, ExceptionManager, async_runTouchApp
 from kivy.config import Config
 
-from app.ui import theme
+from app import theme
 
 NO_WINDOW = (
     "dicrote: cannot open a window: there is no display, or it has no OpenGL. "

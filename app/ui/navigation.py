@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from kivy.metrics import dp
 
-from app.ui import theme
+from app import theme
 from app.ui.widgets import Column, Fill, Icon, Tappable, Text
 
 

@@ -9,7 +9,8 @@ from kivy.clock import Clock, ClockEvent
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
-from app.ui import tasks, theme
+from app import theme
+from app.ui import tasks
 from app.ui.widgets import Column, IconButton, Row, Scroll, Text
 
 if TYPE_CHECKING:

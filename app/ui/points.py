@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from app.ui import theme
+from app import theme
 from app.ui.widgets import Icon, Marks, Row, Spacer, Text
 from app.ui.widgets.shapes import Shape
 

@@ -10,7 +10,8 @@ from kivy.core.window import Window
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
-from app.ui import tasks, theme
+from app import theme
+from app.ui import tasks
 from app.ui.navigation import TABS, Navigation
 from app.ui.page import Page
 from app.ui.starting import LoadingPage

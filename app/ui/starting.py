@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from app.ui import theme
+from app import theme
 from app.ui.page import Page
 from app.ui.widgets import Button, Column, EmptyState, Progress, pick_file
 

@@ -1,8 +1,8 @@
 """A device's state and lengths of time, in the words of the screens."""
 
+from app import theme
 from app.live.session import Session
 from app.results.summary import NO_VALUE
-from app.ui import theme
 from ble import Battery, LinkState
 from ppg import Calibration
 

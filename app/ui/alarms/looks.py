@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from app import theme
 from app.live.alarms import Priority
-from app.ui import theme
 from app.ui.alarms import sound
 
 SOUND_KEY = "alarm_sound"  # in a profile's settings

@@ -4,9 +4,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from app import theme
 from app.diary import when_text
 from app.live.alarms import PAUSE_S, Limits
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.alarms import sound
 from app.ui.alarms.looks import BEEP_KEY, SOUND_KEY
 from app.ui.page import Page

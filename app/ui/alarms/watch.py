@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from kivy.clock import Clock
 from kivy.uix.widget import Widget
 
+from app import theme
 from app.live.alarms import PAUSE_S, Alarm, Priority
-from app.ui import theme
 from app.ui.alarms.looks import BEEP_KEY, LOOKS, SOUND_KEY
 from app.ui.alarms.sound import Speaker, beep
 from app.ui.widgets import Column, Fill, Icon, Notice, Row, Tappable, Text, toast

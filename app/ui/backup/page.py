@@ -5,8 +5,9 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
+from app import theme
 from app.diary import when_text
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.page import Page
 from app.ui.widgets import (
     Button,

@@ -3,10 +3,11 @@
 from functools import partial
 from pathlib import Path
 
+from app import theme
 from app.analysis.trends import UNCALIBRATED
 from app.live.calibrator import Calibrator
 from app.live.session import Session
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.page import Page
 from app.ui.widgets import (
     Button,

@@ -3,10 +3,11 @@
 from functools import partial
 
 import ble
+from app import theme
 from app.analysis.options import SWAP_KEY
 from app.live.session import Session
 from app.live.users import owners
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.devices.columns import edit_columns
 from app.ui.devices.users import user_rows
 from app.ui.page import Page

@@ -5,9 +5,10 @@ from functools import partial
 from importlib import import_module
 
 import ble
+from app import theme
 from app.diary import when_text
 from app.live.session import Session
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.devices.device import DevicePage
 from app.ui.page import Page
 from app.ui.terminal import TerminalPage

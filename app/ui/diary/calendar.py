@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from functools import partial
 
-from app.ui import theme
+from app import theme
 from app.ui.widgets import Button, Column, IconButton, Row, Sheet, Spacer, Tappable, Text, caption
 from storage import Period, Span
 from storage.records import YEARS

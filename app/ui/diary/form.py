@@ -10,9 +10,10 @@ from typing import TypeVar
 
 from kivy.uix.widget import Widget
 
+from app import theme
 from app.diary import TOPICS, UNIT_CHOICES, Preferences, Topic, entry_text, parse_day, topic_of
 from app.diary.draft import CLOCK, DAY, Draft, FieldError
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.diary.calendar import pick_day
 from app.ui.diary.keypad import Keypad
 from app.ui.page import Page

@@ -5,7 +5,7 @@ from functools import partial
 
 from kivy.uix.widget import Widget
 
-from app.ui import theme
+from app import theme
 from app.ui.widgets import Column, Icon, Row, Spacer, Tappable, Text, TextField
 
 _GAP = 6

@@ -10,10 +10,10 @@ from itertools import groupby
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
+from app import theme
 from app.diary import TOPICS, Preferences, Topic, entry_number, rate, topic_of, when_text
 from app.diary.classes import Concern, Rating
 from app.diary.wording import day_text, entry_extras
-from app.ui import theme
 from app.ui.diary.form import open_entry
 from app.ui.page import Page
 from app.ui.widgets import (

@@ -4,10 +4,10 @@ from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
+from app import theme
 from app.diary import when_text
 from app.diary.wording import day_text
 from app.exchange import VALUE_SUFFIXES, export_recording, export_values
-from app.ui import theme
 from app.ui.diary import pick_day
 from app.ui.exchange.job import run_job
 from app.ui.exchange.preview import PreviewPage

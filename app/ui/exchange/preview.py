@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from kivy.uix.widget import Widget
 
+from app import theme
 from app.diary import Preferences, entry_text, when_text
 from app.exchange import Preview, import_content, preview
-from app.ui import theme
 from app.ui.exchange.job import as_sentence, run_job
 from app.ui.page import Page
 from app.ui.widgets import (

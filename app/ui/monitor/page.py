@@ -6,12 +6,13 @@ from functools import partial
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
+from app import theme
 from app.analysis.options import SWAP_KEY
 from app.diary import TOPICS, Preferences, Topic
 from app.live.feed import Feed
 from app.live.session import Session
 from app.live.shown import Shown
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.alarms import AlarmsPage
 from app.ui.alarms.looks import LOOKS
 from app.ui.devices import DevicePage

@@ -6,10 +6,11 @@ import numpy as np
 from kivy.clock import Clock
 from kivy.metrics import dp
 
+from app import theme
 from app.live import shown
 from app.live.feed import Feed
 from app.live.session import Session
-from app.ui import points, theme
+from app.ui import points
 from app.ui.monitor.playhead import MOST_BEHIND_S, Playhead
 from app.ui.widgets import Badge, Card, Column, Marks, Row, Span, Text, Trace, WaveView
 from dsp.arrays import true_runs

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from kivy.metrics import dp
 
+from app import theme
 from app.diary import Preferences, Topic, entry_number, when_text
 from app.live.shown import Shown
-from app.ui import theme
 from app.ui.monitor.meanings import MARKS, MEANINGS
 from app.ui.widgets import Column, Icon, Row, Tappable, Text, tell
 from app.ui.wording import DASH

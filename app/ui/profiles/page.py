@@ -3,7 +3,8 @@
 import asyncio
 from functools import partial
 
-from app.ui import tasks, theme
+from app import theme
+from app.ui import tasks
 from app.ui.page import Page
 from app.ui.profiles.form import ProfileForm
 from app.ui.profiles.switching import open_demo, open_profile

@@ -6,10 +6,11 @@ from functools import partial
 from kivy.uix.widget import Widget
 
 import ppg
+from app import theme
 from app.analysis.baseline import FEWEST, Baseline
 from app.analysis.reasons import why_absent
 from app.analysis.trends import PULSE_QUANTITIES
-from app.ui import points, theme
+from app.ui import points
 from app.ui.monitor.meanings import MEANINGS
 from app.ui.widgets import Card, ListRow, Section, Text, Trace, WaveView, caption, tell
 from app.ui.wording import DASH

@@ -3,9 +3,9 @@
 from functools import partial
 from itertools import groupby
 
+from app import theme
 from app.diary.wording import day_text
 from app.results.summary import duration_text
-from app.ui import theme
 from app.ui.page import Page
 from app.ui.recordings.naming import title_and_icon
 from app.ui.recordings.recording import RecordingPage

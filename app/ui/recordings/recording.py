@@ -7,6 +7,7 @@ from functools import partial
 from kivy.uix.widget import Widget
 
 import ppg
+from app import theme
 from app.analysis.baseline import Baseline, baselines, keep_figures
 from app.analysis.findings import Findings
 from app.analysis.stored import analyse_again, examine_recording, readings_of, settings_of
@@ -14,7 +15,7 @@ from app.diary.wording import counted, when_text
 from app.live.spot import SPOT_KIND
 from app.results import summary
 from app.results.result import has_day
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.page import Page
 from app.ui.recordings.card import spot_card
 from app.ui.recordings.naming import title_and_icon

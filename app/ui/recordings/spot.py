@@ -1,9 +1,10 @@
 """The guided minute of a spot check."""
 
+from app import theme
 from app.analysis.options import SETTINGS_KEY, settings_to_json
 from app.live.session import Session
 from app.live.spot import LENGTH_S, SpotCheck
-from app.ui import points, theme
+from app.ui import points
 from app.ui.page import Page
 from app.ui.recordings.recording import RecordingPage
 from app.ui.widgets import (

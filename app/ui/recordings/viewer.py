@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 import ppg
+from app import theme
 from app.analysis import channels
 from app.analysis.findings import Findings
 from app.results.summary import duration_text
-from app.ui import points, theme
+from app.ui import points
 from app.ui.widgets import (
     Card,
     Column,

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from app import theme
 from app.rhythm.review import Review
-from app.ui import theme
 from app.ui.points import legend
 from app.ui.rhythm.parts import LABEL_NAMES, LOOKS
 from app.ui.rhythm.shapes import Edit

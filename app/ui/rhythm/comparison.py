@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+from app import theme
 from app.rhythm.comparison import Comparison
 from app.rhythm.measures import WHOLE, Measure, number, p_text
 from app.rhythm.tables import rank_text, sample_text
-from app.ui import theme
 from app.ui.page import Page
 from app.ui.rhythm.parts import BinsCard
 from app.ui.widgets import Card, Column, Grid, Notice, Row, SwitchRow, Text, caption

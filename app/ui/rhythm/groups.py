@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from app import theme
 from app.diary.wording import when_text
 from app.results.summary import duration_text
 from app.rhythm import people
 from app.rhythm.comparison import Cohort, Person, compare_groups, compare_person
-from app.ui import theme
 from app.ui.page import Page
 from app.ui.rhythm.comparison import ComparisonPage
 from app.ui.widgets import (

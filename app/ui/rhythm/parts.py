@@ -6,9 +6,9 @@ from functools import partial
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from app import theme
 from app.rhythm.measures import PER_BIN, SHARE, Measure
 from app.rhythm.plots import draw_bins
-from app.ui import theme
 from app.ui.points import Point
 from app.ui.widgets import Card, FigureView, Segmented, Text
 from ecg.holter import Label

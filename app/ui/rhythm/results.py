@@ -6,11 +6,11 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
+from app import theme
 from app.diary.wording import counted
 from app.rhythm.measures import WHOLE, figures_of
 from app.rhythm.plots import bin_values, draw_poincare, draw_rhythmogram, time_unit
 from app.rhythm.record import Rhythm
-from app.ui import theme
 from app.ui.rhythm.parts import LABEL_NAMES, BinsCard, on_axes
 from app.ui.widgets import Card, Column, FigureView, Grid, Notice, Row, Text, caption
 from dsp.runs import RUN

@@ -7,10 +7,10 @@ from itertools import cycle
 import numpy as np
 from matplotlib.figure import Figure
 
+from app import theme
 from app.diary.wording import counted
 from app.rhythm.plots import draw_overlay
 from app.rhythm.review import Review
-from app.ui import theme
 from app.ui.rhythm.parts import LABEL_NAMES, LOOKS
 from app.ui.widgets import (
     Card,

@@ -3,9 +3,10 @@
 from functools import partial
 from pkgutil import resolve_name
 
+from app import theme
 from app.analysis.options import METHOD_KEY, SMOOTHING_KEY
 from app.live.hub import CLEAN_ECG_KEY
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.page import Page
 from app.ui.settings.shown import unit_rows
 from app.ui.widgets import ChoiceRow, Column, ListRow, Section, SwitchRow, caption

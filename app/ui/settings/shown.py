@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
+from app import theme
 from app.diary import TOPICS, UNIT_CHOICES, Preferences
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.page import Page
 from app.ui.widgets import Row, Section, Segmented, SwitchRow, Text
 from storage import Span

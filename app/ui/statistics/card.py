@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from kivy.metrics import dp
 
+from app import theme
 from app.charts import Look, draw_period, time_at
 from app.diary import Overview, Topic
 from app.diary.overview import Buckets, figures
 from app.diary.wording import bucket_text
-from app.ui import theme
 from app.ui.widgets import Card, Column, FigureView, Icon, Row, Tappable, Text, caption
 from storage import Bucket
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
+from app import theme
 from app.diary import Overview, Preferences, Topic
 from app.diary.overview import figures
 from app.results.fact import Fact
-from app.ui import theme
 from app.ui.statistics.card import ink_of
 from app.ui.widgets import Column, ListRow, Section
 from storage import Bucket

@@ -9,8 +9,8 @@ from itertools import chain
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
+from app import theme
 from app.diary import TOPICS, Overview, Preferences, Topic, overview, period_text
-from app.ui import theme
 from app.ui.diary import open_entry, pick_day
 from app.ui.page import Page
 from app.ui.statistics.card import ChartCard

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from app import theme
 from app.diary import Overview, Preferences
-from app.ui import theme
 from app.ui.widgets import Button, Row, Sheet, Text, TextField, caption
 from storage.quantities import QUANTITIES
 

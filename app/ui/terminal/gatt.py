@@ -6,9 +6,10 @@ from functools import partial
 from kivy.clock import Clock
 
 import ble
+from app import theme
 from app.live.session import Session
 from app.live.terminal import RAW, command_bytes, printable
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.page import Page
 from app.ui.widgets import (
     Button,

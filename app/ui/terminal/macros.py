@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from app import theme
 from app.live.terminal import command_bytes
-from app.ui import theme
 from app.ui.settings.choices import Choices
 from app.ui.widgets import Button, Column, IconButton, ListRow, Sheet, SwitchRow, TextField
 

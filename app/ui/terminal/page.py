@@ -11,9 +11,10 @@ from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
 import ble
+from app import theme
 from app.live.session import Session
 from app.live.terminal import DECODED, ENDINGS, RAW, TALK, Line, command_bytes
-from app.ui import tasks, theme
+from app.ui import tasks
 from app.ui.page import Page
 from app.ui.terminal.gatt import GattPage
 from app.ui.terminal.macros import Macro, MacroSheet, saved_macros

@@ -6,8 +6,8 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 import ble
+from app import theme
 from app.live.terminal import RAW, REPLY, SENT, STATUS, Line, printable
-from app.ui import theme
 
 SIDE_BY_SIDE_COLUMNS = 100  # narrower than this, what was decoded goes under its frame
 MOST_FRAME_ROWS = 3  # a tap shows the whole

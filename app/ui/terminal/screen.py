@@ -8,8 +8,8 @@ from kivy.input import MotionEvent
 from kivy.metrics import dp, sp
 from kivy.uix.stencilview import StencilView
 
+from app import theme
 from app.live.terminal import Line
-from app.ui import theme
 from app.ui.terminal.rows import Format, ScreenRow
 from app.ui.widgets import Fill, Text
 from app.ui.widgets.layout import SCROLLED, TOUCH_SLOP

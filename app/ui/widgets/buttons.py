@@ -7,7 +7,7 @@ from kivy.input import MotionEvent
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
-from app.ui import theme
+from app import theme
 from app.ui.widgets.layout import SCROLLED, Column, Padding, Row, Spacer
 from app.ui.widgets.paint import Fill
 from app.ui.widgets.text import Icon, Text, caption

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
-from app.ui import theme
+from app import theme
 from app.ui.widgets.buttons import ListRow, Tappable
 from app.ui.widgets.layout import Row
 from app.ui.widgets.paint import Fill

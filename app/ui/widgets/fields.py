@@ -8,7 +8,7 @@ from kivy.metrics import dp, sp
 from kivy.uix.textinput import TextInput
 from kivy.uix.widget import Widget
 
-from app.ui import theme
+from app import theme
 from app.ui.widgets.layout import Column, Row
 from app.ui.widgets.paint import Fill
 from app.ui.widgets.text import Text, caption, font_for

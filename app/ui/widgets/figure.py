@@ -13,7 +13,8 @@ from kivy.input import MotionEvent
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
-from app.ui import tasks, theme
+from app import theme
+from app.ui import tasks
 from app.ui.widgets.layout import SCROLLED
 
 if TYPE_CHECKING:

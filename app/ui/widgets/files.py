@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from app.ui import theme
+from app import theme
 from app.ui.widgets.buttons import Button, IconButton, ListRow
 from app.ui.widgets.fields import TextField
 from app.ui.widgets.layout import Column, Row

@@ -4,7 +4,7 @@ from kivy.clock import Clock
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
-from app.ui import theme
+from app import theme
 from app.ui.widgets.layout import Column, Row
 from app.ui.widgets.paint import Fill
 from app.ui.widgets.text import Icon, Text

@@ -8,7 +8,7 @@ from kivy.graphics.texture import Texture
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
-from app.ui import theme
+from app import theme
 
 
 def white_texture(size: tuple[int, int], opacities: list[float]) -> Texture:

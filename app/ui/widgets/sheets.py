@@ -10,7 +10,7 @@ from kivy.input import MotionEvent
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
-from app.ui import theme
+from app import theme
 from app.ui.widgets.buttons import Action, Button, IconButton, ListRow
 from app.ui.widgets.layout import Column, Row, Scroll
 from app.ui.widgets.paint import Fill

@@ -7,7 +7,7 @@ from kivy.core.text import LabelBase
 from kivy.metrics import dp, sp
 from kivy.uix.label import Label
 
-from app.ui import theme
+from app import theme
 
 LabelBase.register("Icons", MDI7.__font_file__)
 LabelBase.register("Mono", "data/fonts/RobotoMono-Regular.ttf")

@@ -11,7 +11,7 @@ from kivy.input import MotionEvent
 from kivy.metrics import dp
 from kivy.uix.widget import Widget
 
-from app.ui import theme
+from app import theme
 from app.ui.widgets.layout import SCROLLED, TOUCH_SLOP
 from app.ui.widgets.paint import white_texture
 from app.ui.widgets.shapes import MARK_SIDE, Shape, mark_opacities, quads, stroke, thin_out

@@ -16,7 +16,8 @@ os.environ.setdefault("KCFG_GRAPHICS_HEIGHT", "844")
 os.environ.setdefault("KCFG_GRAPHICS_MAXFPS", "0")
 
 import ble
-from app.ui import tasks, theme
+from app import theme
+from app.ui import tasks
 
 # isort: split
 from bleak.exc import BleakBluetoothNotAvailableError, BleakBluetoothNotAvailableReason

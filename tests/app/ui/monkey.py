@@ -3,7 +3,7 @@
 import random
 from collections import Counter, deque
 
-from app.ui import theme
+from app import theme
 from app.ui.navigation import TABS, Navigation
 from app.ui.starting import LoadingPage
 from app.ui.widgets import FigureView, Tappable, TextField, WaveView

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from app import theme
 from app.live.alarms import Limits, Priority
 from app.live.hub import LIMITS_KEY
-from app.ui import theme
 from app.ui.alarms import sound
 from app.ui.alarms.looks import LOOKS
 from app.ui.alarms.watch import Banner

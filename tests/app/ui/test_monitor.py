@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from app.ui import theme
+from app import theme
 from app.ui.monitor.playhead import Playhead
 from app.ui.monitor.strips import Strip
 from app.ui.monitor.tiles import Tile

@@ -5,7 +5,7 @@ import threading
 import numpy as np
 import pytest
 
-from app.ui import theme
+from app import theme
 from app.ui.page import Page
 from app.ui.widgets import (
     Button,
@@ -44,7 +44,7 @@ async def pixels_of(ui, widget, colour):
 
 
 def test_the_theme_loads_no_kivy():
-    code = "import sys, app.ui.theme; sys.exit('kivy' in sys.modules)"
+    code = "import sys, app.theme; sys.exit('kivy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
