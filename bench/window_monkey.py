@@ -44,6 +44,7 @@ async def roam(folder: Path, minutes: float, seed: int) -> int:
             if time.monotonic() > end_s:
                 break
             try:
+                await ui.settle()  # a change of profile may still be under way
                 if ui.shell.watch and not ui.hub.sessions:
                     await ui.hub.connect_emulator()
                 if way:
