@@ -101,8 +101,9 @@ class StoreKeeper:
         await asyncio.wrap_future(self._thread.submit(lambda: None))
 
     async def close(self) -> None:
+        """The thread stays for what a screen had already begun, and ends with the keeper."""
         self.file_waiting()
-        await asyncio.to_thread(self._thread.shutdown)
+        await self.settle()
 
     def _do(self, write: Callable[[], object]) -> None:
         def attempt() -> None:

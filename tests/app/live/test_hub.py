@@ -79,6 +79,14 @@ async def test_an_alarm_is_logged_from_start_to_end(hub):
     assert logged.value == pytest.approx(84, abs=2) and logged.end >= logged.time
 
 
+async def test_work_that_a_screen_had_begun_may_outlast_the_hub(hub):
+    _, session = await connect(hub)
+    await until(lambda: session.signal_s)
+    await hub.close()
+    await hub.set_device_options(session, swap_red_ir=True)
+    assert hub.device_options(session) == {"swap_red_ir": True}
+
+
 async def test_electrosurgery_brings_a_second_trace(hub):
     emulator, session = await connect(hub, speed=10, channels=("ecg",), rate_hz=500)
     await until(lambda: value(session, "heart_rate"))
