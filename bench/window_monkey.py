@@ -21,13 +21,12 @@ from storage import Intervals, NewRecording
 from tests.app.ui.monkey import WAYS, Monkey
 
 STEPS_PER_VISIT = 20
+_RANDOM = np.random.default_rng(0)  # the store takes no recording twice
 
 
 def add_intervals(ui: Driver) -> int:
     """The demo has no recording that the rhythm page could open."""
-    intervals_s = np.random.default_rng(len(ui.store.recordings.all(ui.profile.id))).normal(
-        0.8, 0.02, 3000
-    )
+    intervals_s = 0.8 + 0.02 * _RANDOM.standard_normal(3000)
     new = NewRecording(None, "monkey", intervals=Intervals(intervals_s.cumsum(), intervals_s))
     return ui.store.recordings.add(ui.profile.id, new).id
 

@@ -7,7 +7,8 @@ from scipy import ndimage
 
 from dsp.arrays import Floats, Ints
 from dsp.filters import butterworth, moving_average
-from ecg.rows import TINY, cut, running_median, vertex
+from dsp.rows import running_median, vertex
+from ecg.rows import TINY, cut
 
 REFRACTORY_S = 0.2  # the ventricles cannot beat again sooner
 STEP_SHARE = 0.85  # of its height; a QRS returns nearer to the level it left

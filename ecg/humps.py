@@ -7,7 +7,8 @@ import numpy as np
 from scipy import ndimage
 
 from dsp.arrays import Floats, Ints
-from ecg.rows import TINY, pick, running_median, vertex
+from dsp.rows import running_median, vertex
+from ecg.rows import TINY, pick
 
 SERIES = 9  # beats that vote on a wave's polarity and presence
 

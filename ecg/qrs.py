@@ -8,8 +8,9 @@ import numpy as np
 from scipy import ndimage, signal
 
 from dsp.arrays import Bools, Floats, Ints
+from dsp.rows import products, running_median
 from ecg.complexes import REFRACTORY_S, STEP_SHARE, Complexes, usual_size
-from ecg.rows import likeness, products, running_median, steps, unit_rows
+from ecg.rows import likeness, steps, unit_rows
 
 # Shares of the usual beat's size. P and T waves can be as large as a QRS but are never as
 # sharp; a ventricular beat is blunt but large.

@@ -10,10 +10,11 @@ import numpy as np
 
 from dsp.arrays import Bools, Floats, Ints
 from dsp.filters import MAINS_HZ
+from dsp.rows import running_median
 from ecg.complexes import STEP_SHARE, Complexes
 from ecg.rate import extra_peaks, rhythm_change
 from ecg.results import Reason
-from ecg.rows import cut, likeness, running_median, steps, unit_rows
+from ecg.rows import cut, likeness, steps, unit_rows
 
 _BEAT_S = (0.2, 0.3)  # before and after R: from the P wave to the T wave
 _BEST_OF = 3  # neighbours; one alone may match by chance

@@ -3,8 +3,8 @@
 import numpy as np
 
 from dsp.arrays import Bools, Floats
+from dsp.rows import running_median
 from ecg.lead import gaps_in
-from ecg.rows import running_median
 
 WINDOW_S = 8.0  # as on bedside monitors: four beats even at 30 a minute
 LONGEST_WAIT_S = 2.5  # with no beat for longer, the last rate no longer describes the heart

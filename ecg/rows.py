@@ -3,9 +3,7 @@
 import numpy as np
 
 from dsp.arrays import Floats, Ints
-from dsp.rows import products as products
-from dsp.rows import running_median as running_median
-from dsp.rows import vertex as vertex
+from dsp.rows import products, running_median
 
 TINY = 1e-300  # keeps a ratio finite on a flat line, in any unit
 _NEIGHBOURS = 6  # on each side; among them even a frequent ectopic beat finds its like

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 from app.live.shown import Shown, Values
+from ppg import Reason
 from storage.quantities import QUANTITIES
 
 PAUSE_S = 120.0
@@ -120,6 +121,8 @@ class Alarms:
                 if self._absent_s[name] >= max(self.limits.delay_s, _SHORTEST_TECHNICAL_DELAY_S):
                     self._beyond_s[name] = 0.0
                     what = "Signal lost" if name == "heart_rate" else "No SpO2"
+                    if shown.reason == Reason.IRREGULAR:  # the signal is there, but uncountable
+                        what = "No heart rate"
                     text = f"{what}: {shown.reason}" if shown.reason else what
                     due.setdefault(_LOST, Alarm(_LOST, Priority.TECHNICAL, text, shown.device))
                 elif name in self._active:

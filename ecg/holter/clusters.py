@@ -11,8 +11,9 @@ from scipy import ndimage
 from scipy.spatial.distance import cdist
 
 from dsp.arrays import Floats, Ints
+from dsp.rows import running_median
 from ecg.holter.shapes import WAVE_RATE_HZ, WAVE_TIMES_S
-from ecg.rows import running_median, unit_rows
+from ecg.rows import unit_rows
 
 UNSORTED = -1
 _QRS_S = (-0.09, 0.17)  # the widest QRS, and the start of the ST segment

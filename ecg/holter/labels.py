@@ -6,9 +6,9 @@ from enum import StrEnum
 import numpy as np
 
 from dsp.arrays import Floats, Ints
+from dsp.rows import running_median
 from ecg.holter.clusters import UNSORTED, cluster, shape_features
 from ecg.holter.shapes import beat_waves
-from ecg.rows import running_median
 
 _EARLY = 0.88  # of the local interval; breathing seldom shortens one by more
 _LOCAL_BEATS = 9
