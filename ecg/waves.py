@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from dsp.arrays import Bools, Floats, Ints
 from dsp.filters import bridge_gaps, butterworth
+from dsp.rows import products, running_median
 from ecg.humps import SERIES, Humps, Shape, find_humps, running_extreme
 from ecg.lead import MONITOR_BAND_HZ
 from ecg.rows import (
@@ -19,8 +20,6 @@ from ecg.rows import (
     neighbour_distances,
     neighbour_sums,
     pick,
-    products,
-    running_median,
     unit_rows,
 )
 
