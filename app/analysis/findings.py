@@ -74,6 +74,12 @@ def stream_with(waveform: Waveform, fits: Callable[[Iterable[str]], bool]) -> St
     return next((stream for stream in waveform.streams if fits(stream.channels)), None)
 
 
+def on_grid_of(main: Stream, other: Stream, names: Iterable[str]) -> dict[str, Floats]:
+    """Channels of a stream at the sample times of another; NaN past its end."""
+    times_s, known_s = (np.arange(len(stream)) / stream.rate_hz for stream in (main, other))
+    return {name: np.interp(times_s, known_s, other.channels[name], right=np.nan) for name in names}
+
+
 def _examine_waveform(findings: Findings, waveform: Waveform, options: Options) -> None:
     refusals: list[str] = []
 
@@ -115,10 +121,7 @@ def _examine_pulse(
 ) -> None:
     inputs = {name: stream.channels[name] for name in channels.pulse_inputs(stream.channels)}
     if movement and movement is not stream:
-        times_s = np.arange(len(stream)) / stream.rate_hz
-        known_s = np.arange(len(movement)) / movement.rate_hz
-        for name in channels.ACCELERATION:
-            inputs[name] = np.interp(times_s, known_s, movement.channels[name], right=np.nan)
+        inputs |= on_grid_of(stream, movement, channels.ACCELERATION)
     pulse = ppg.analyze(inputs, stream.rate_hz, options.pulse)
     if options.live:
         analyzer = ppg.LiveAnalyzer(list(inputs), stream.rate_hz, options.pulse)

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from app.analysis.channels import has_pulse
+from app.analysis.findings import on_grid_of
 from device_emulator import Replay
 from storage.formats import FormatError, ReadOptions, Waveform, read
 
@@ -16,10 +15,7 @@ def replay_of(path: str | Path, options: ReadOptions | None = None) -> Replay:
         raise FormatError("only a file with a waveform can be replayed")
     main = max(content.streams, key=lambda stream: (has_pulse(stream.channels), stream.rate_hz))
     channels = dict(main.channels)
-    times_s = np.arange(len(main)) / main.rate_hz
     for stream in content.streams:
         if stream is not main:
-            known_s = np.arange(len(stream)) / stream.rate_hz
-            for name, values in stream.channels.items():
-                channels[name] = np.interp(times_s, known_s, values, right=np.nan)
+            channels |= on_grid_of(main, stream, stream.channels)
     return Replay(channels, main.rate_hz)
