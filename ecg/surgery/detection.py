@@ -10,38 +10,50 @@ from ecg.surgery.running import Groups, Latch, RunningMean
 
 BLOCK_S = 0.08
 _ECG_BAND_HZ = (2.0, 35.0)  # a clean lead has a few per cent of its power above it
+_QRS_ONLY_HZ = 15.0  # above it, a clean lead is quiet between its beats; so is fibrillation
 _NOTCH_QUALITY = 15.0
-_WINDOW = 10  # blocks over which kurtosis and skewness are taken
-_LASTING = 5  # blocks, most of which must be loud: a QRS or a pacing spike is shorter
-_LULL = 7  # blocks, all of which must be quiet to end a span: bursts come irregularly
-_LEVEL_S = 3.0  # holds a beat at any rate
+# Lengths in blocks.
+_WINDOW = 10  # over which kurtosis and skewness are taken
+_LASTING = 5  # most of which must be loud: a QRS or a pacing spike is shorter
+_LULL = 7  # all of which must be quiet to end a span: bursts come irregularly
+_FLOOR = 9  # whose median lies between beats at any rate
+_BEFORE = 38  # before those, which hold a beat at any rate
+_HISTORY = _BEFORE + _FLOOR
+_LEVEL_S = 3.0
 # Through a long pause, noise is weighed against a small share of the ECG that went before.
 _MEMORY_S, _MEMORY_SHARE = 60.0, 0.05
-_START_RATIO, _KEEP_RATIO = 0.6, 0.1  # of the power above the ECG's band to the power within
-_KURTOSIS_ERRORS = 3.0  # standard errors above the 3 of amplifier noise; hum has less
+# Shares of the power within the ECG's band.
+_FAST_START, _FAST_KEEP = 0.6, 0.1
+_SLOW_START, _SLOW_SUDDEN_START, _SLOW_KEEP = 1.0, 0.2, 0.08
+_SUDDEN = 1.5  # times all the power that the lead had before
+# Standard errors above the 3 of amplifier hiss. Hiss is also white and steady; a lead that is both
+# must pass the second limit, which hiss seldom reaches by chance.
+_KURTOSIS_ERRORS, _HISS_KURTOSIS_ERRORS = 3.0, 10.0
+_HUM_KURTOSIS = 2.0  # a sine has 1.5; its sudden start may have passed for a burst
+_WHITE = 1.5  # at most, times the fast power that white noise would have
 _SPIKY_SKEWNESS = 2.0  # ringing is symmetric; R waves and pacing spikes are not
 
 
 class NoiseDetector:
-    """Gives a verdict for each whole block of a stream with no gaps, from past samples only."""
+    """Gives a verdict for each whole block of a stream with no gaps, from past samples only.
+
+    Fast noise lies above the ECG's band. Slow noise reaches into it, and shows between the beats.
+    """
 
     def __init__(self, rate_hz: float) -> None:
         self.block = int(BLOCK_S * rate_hz)
-        low_hz, high_hz = _ECG_BAND_HZ
-        notches = [
-            signal.tf2sos(*signal.iirnotch(mains_hz, _NOTCH_QUALITY, fs=rate_hz))
-            for mains_hz in MAINS_HZ
-            if mains_hz < rate_hz / 2
-        ]
-        above = signal.butter(4, high_hz, "highpass", fs=rate_hz, output="sos")
-        within = signal.butter(3, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos")
-        self._sections = [np.vstack([band, *notches]) for band in (above, within)]
-        self._states = [np.zeros((len(sections), 2)) for sections in self._sections]
+        bands = (
+            signal.butter(3, _ECG_BAND_HZ, "bandpass", fs=rate_hz, output="sos"),
+            signal.butter(4, _ECG_BAND_HZ[1], "highpass", fs=rate_hz, output="sos"),
+            signal.butter(4, _QRS_ONLY_HZ, "highpass", fs=rate_hz, output="sos"),
+        )
+        self._bands = [_Band(sections, rate_hz) for sections in bands]
+        self._white_share = (rate_hz / 2 - _ECG_BAND_HZ[1]) / np.ptp(_ECG_BAND_HZ)
         self._blocks = Groups(self.block)
-        self._moments = np.zeros((5, _WINDOW - 1))
+        self._moments = np.zeros((7, _HISTORY - 1))
         self._level = RunningMean(_LEVEL_S / BLOCK_S)
         self._memory = RunningMean(_MEMORY_S / BLOCK_S)
-        self._latch = Latch()
+        self._fast, self._slow = Latch(), Latch()
         self._seen = 0
 
     def push(self, samples: Floats) -> Bools:
@@ -49,29 +61,59 @@ class NoiseDetector:
         if not len(samples):
             return np.zeros(0, bool)
         moments = np.hstack([self._moments, self._block_moments(samples)])
-        self._moments = moments[:, 1 - _WINDOW :]
-        windows = sliding_window_view(moments, _WINDOW, axis=1)
-        seen = np.minimum(self._seen + 1 + np.arange(windows.shape[1]), _WINDOW)
+        self._moments = moments[:, 1 - _HISTORY :]
+        history = sliding_window_view(moments, _HISTORY, axis=1)
+        seen = self._seen + 1 + np.arange(history.shape[1])
         self._seen = int(seen[-1])
-        within, above, above4, total, total3 = windows.sum(axis=2) / seen
-        newest = windows[0, :, -1]
-        level = np.max([within, self._level.push(newest)], axis=0)
-        level = np.maximum(level, _MEMORY_SHARE * self._memory.push(newest))
-        loud = np.median(windows[1, :, -_LASTING:], axis=1) > _START_RATIO * level
-        lasts = windows[1, :, -_LULL:].mean(axis=1) > _KEEP_RATIO * level
-        kurtosis = 3 + _KURTOSIS_ERRORS * np.sqrt(24 / (seen * self.block))
-        bursty = (above4 > kurtosis * above**2) & (seen > _LASTING)
-        symmetric = abs(total3) < _SPIKY_SKEWNESS * total**1.5
-        return self._latch.push(loud & bursty & symmetric, lasts)
+        withins, fasts, slows, totals, _, fast4s, _ = history
+        count = np.minimum(seen, _WINDOW)
+        within, fast, slow, total, total3, fast4, slow4 = history[..., -_WINDOW:].sum(2) / count
+
+        level = np.maximum(within, self._level.push(withins[:, -1]))
+        level = np.maximum(level, _MEMORY_SHARE * self._memory.push(withins[:, -1]))
+        before = totals[:, :_BEFORE].mean(axis=1)
+        white = fasts.sum(axis=1) < _WHITE * self._white_share * withins.sum(axis=1)
+        errors = np.where(white & (total < 2 * before), _HISS_KURTOSIS_ERRORS, _KURTOSIS_ERRORS)
+        kurtosis = 3 + errors * np.sqrt(24 / (count * self.block))
+        possible = (abs(total3) < _SPIKY_SKEWNESS * total**1.5) & (seen > _LASTING)
+        no_hum = fast4s.mean(axis=1) > _HUM_KURTOSIS * fasts.mean(axis=1) ** 2
+
+        loud = _median(fasts[:, -_LASTING:]) > _FAST_START * level
+        lasts = no_hum & (fasts[:, -_LULL:].mean(axis=1) > _FAST_KEEP * level)
+        fast_noise = self._fast.push(possible & loud & (fast4 > kurtosis * fast**2), lasts)
+
+        floor = _median(slows[:, -_FLOOR:])
+        bursty = (floor > _SLOW_START * level) & (slow4 > kurtosis * slow**2)
+        risen = (floor > _SUDDEN * before) & (seen >= _HISTORY)
+        sudden = risen & (floor > _SLOW_SUDDEN_START * level)
+        lasts = no_hum & (floor > _SLOW_KEEP * level)
+        return fast_noise | self._slow.push(possible & (bursty | sudden), lasts)
 
     def _block_moments(self, samples: Floats) -> Floats:
-        above, within = (self._filtered(band, samples) for band in range(2))
-        total = above + within
-        powers = [within**2, above**2, (above**2) ** 2, total**2, total**2 * total]
-        return np.array([power.reshape(-1, self.block).mean(axis=1) for power in powers])
+        within, fast, slow = (band.push(samples) for band in self._bands)
+        total = within + fast
+        squares = np.square([within, fast, slow, total])
+        powers = np.vstack([squares, squares[3] * total, squares[1:3] ** 2])
+        return np.asarray(powers.reshape(len(powers), -1, self.block).mean(axis=2))
 
-    def _filtered(self, band: int, samples: Floats) -> Floats:
-        values, self._states[band] = signal.sosfilt(
-            self._sections[band], samples, zi=self._states[band]
-        )
-        return values
+
+class _Band:
+    """A running filter that also takes out mains hum."""
+
+    def __init__(self, sections: Floats, rate_hz: float) -> None:
+        notches = [
+            signal.tf2sos(*signal.iirnotch(mains_hz, _NOTCH_QUALITY, fs=rate_hz))
+            for mains_hz in MAINS_HZ
+            if mains_hz < rate_hz / 2
+        ]
+        self._sections = np.vstack([sections, *notches])
+        self._state = np.zeros((len(self._sections), 2))
+
+    def push(self, samples: Floats) -> Floats:
+        values, self._state = signal.sosfilt(self._sections, samples, zi=self._state)
+        return np.asarray(values)
+
+
+def _median(rows: Floats) -> Floats:
+    """Of an odd number of columns; much quicker than numpy's on the few rows of a live chunk."""
+    return np.sort(rows, axis=1)[:, rows.shape[1] // 2]
