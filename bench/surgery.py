@@ -19,12 +19,17 @@ from dsp.arrays import Floats
 from dsp.filters import butterworth
 from ecg.holter.editing import nearest
 from ecg.lead import monitor_trace
-from ecg.surgery import LiveCleaner, clean, guard
+from ecg.rate import WINDOW_S, window_rates
+from ecg.surgery import LiveCleaner, clean
+from ecg.surgery.frames import INPUT_HZ
+from ecg.surgery.guard import Guard, Verdicts
 from ecg.surgery.network import Design
+from training.hearts import fibrillation
 
 RATE_HZ = 360  # of the MIT-BIH records
 FROM_S, CLEAN_S, NOISY_S = 300, 10, 120  # where the excerpt starts; then clean, then in noise
 MATCH_S = 0.15
+WRONG = 0.1  # of the true heart rate, as in IEC 60601-2-27
 PUBLISHED = {"coagulation": (10.1, 1.8), "cutting": (7.3, 3.5), "spray": (5.2, 5.1)}
 FAST_RING_HZ = (150, 450)  # shows how much of the result the make-up of the noise decides
 OTHER_NOISE = {
@@ -40,11 +45,15 @@ def network(design: Design) -> Denoiser:
     return lambda lead, rate_hz: clean(lead, rate_hz, design).values
 
 
-def unguarded(design: Design) -> Denoiser:
-    """The network's drawing even where it does not trust it, to compare designs alone."""
+def unguarded(design: Design, *, averaged: bool) -> Denoiser:
+    """The drawing even where it is in doubt, to compare the designs and steps alone."""
+    judge = Guard.push
+
+    def show_all(guard: Guard, logits: Floats) -> Verdicts:
+        return Verdicts(np.ones(len(logits), bool), judge(guard, logits).beats & averaged)
 
     def denoise(lead: Floats, rate_hz: float) -> Floats:
-        with patch.multiple(guard, START_TRUST=-np.inf, KEEP_TRUST=-np.inf, SURE_TRUST=-np.inf):
+        with patch.object(Guard, "push", show_all):
             return clean(lead, rate_hz, design).values
 
     return denoise
@@ -55,12 +64,13 @@ DENOISERS: dict[str, Denoiser] = {
     "band-pass 0.5-40 Hz": monitor_trace,
     "wavelet": ecg.denoise,
     "wavelet, then band-pass": lambda lead, hz: monitor_trace(ecg.denoise(lead, hz), hz),
-    "LSTM": network("lstm"),
-    "LSTM, nothing withheld": unguarded("lstm"),
-    "conv-LSTM, nothing withheld": unguarded("conv-lstm"),
-    "conv-LSTM (default)": network("conv-lstm"),
+    "LSTM alone": unguarded("lstm", averaged=False),
+    "LSTM, averaged and guarded": network("lstm"),
+    "conv-LSTM alone": unguarded("conv-lstm", averaged=False),
+    "conv-LSTM, averaged": unguarded("conv-lstm", averaged=True),
+    "conv-LSTM, averaged and guarded (default)": network("conv-lstm"),
 }
-DEFAULT = DENOISERS["conv-LSTM (default)"]
+DEFAULT = DENOISERS["conv-LSTM, averaged and guarded (default)"]
 
 
 @dataclass(frozen=True)
@@ -148,8 +158,26 @@ def other_conditions(cases: list[Excerpt]) -> Iterator[list[object]]:
         yield [name, *score(cases, other, DEFAULT)]
 
 
+def heart_rates(cases: list[Excerpt], kind: str) -> list[str]:
+    """Of the seconds in noise, the % with a rate on the Monitor; of those, the % that are wrong."""
+    first = CLEAN_S * RATE_HZ
+    ends_s = np.arange(CLEAN_S + WINDOW_S, CLEAN_S + NOISY_S)
+    shown, true = [], []
+    for seed, case in enumerate(cases):
+        noisy = SurgeryNoise(kind, RATE_HZ, seed).corrupt(
+            case.lead[first:], case.lead[first:].std()
+        )
+        readings = ecg.LiveAnalyzer(RATE_HZ).push(DEFAULT(np.r_[case.lead[:first], noisy], RATE_HZ))
+        shown += [one.heart_rate_bpm or np.nan for one in readings if one.time_s in ends_s]
+        true += list(window_rates(case.r_s, np.diff(case.r_s), ends_s - WINDOW_S, WINDOW_S))
+    errors = abs(np.array(shown) / true - 1)
+    errors = errors[np.isfinite(errors)]
+    return [f"{100 * share:.1f}" for share in (len(errors) / len(shown), np.mean(errors > WRONG))]
+
+
 def invented(cases: list[Excerpt]) -> Iterator[list[object]]:
-    """Beats found where the lead is flat: from the start, or from a moment in the noise on."""
+    """Beats found where there are none: from the start, or from a moment in the noise on."""
+    waves = signal.resample_poly(fibrillation(np.random.default_rng(0), 300_000), RATE_HZ, INPUT_HZ)
     stops_s = range(20, 120, 20)
     for name, kind in {**KINDS, **OTHER_NOISE}.items():
         flat = SurgeryNoise(kind, RATE_HZ, 99).corrupt(np.zeros(1200 * RATE_HZ), 1)
@@ -160,7 +188,9 @@ def invented(cases: list[Excerpt]) -> Iterator[list[object]]:
                 lead = case.lead[(stop_s - 10) * RATE_HZ : stop_s * RATE_HZ]
                 noisy = noise.corrupt(np.r_[lead, np.zeros(6 * RATE_HZ)], case.lead.std())
                 after_stop += int(np.sum(_beats_s(noisy) > 10 + MATCH_S))
-        yield [name, len(_beats_s(flat)), f"{after_stop} in {len(stops_s) * len(cases)} arrests"]
+        fibrillating = SurgeryNoise(kind, RATE_HZ, 98).corrupt(waves, 1)
+        arrests = f"{after_stop} in {len(stops_s) * len(cases)} arrests"
+        yield [name, len(_beats_s(flat)), len(_beats_s(fibrillating)), arrests]
 
 
 def _beats_s(noisy: Floats) -> Floats:
@@ -202,7 +232,10 @@ def main() -> None:
     cases = list(excerpts(data))
     print_table(["Noise", "Denoiser", *COLUMNS], comparison(cases))
     print_table(["Default denoiser under", *COLUMNS], other_conditions(cases))
-    print_table(["Noise", "Beats in 20 min of flat line", "Beats after arrest"], invented(cases))
+    rates = ([kind, *heart_rates(cases, kind)] for kind in KINDS)
+    print_table(["Noise", "Heart rate shown, %", "Of those, over 10 % off, %"], rates)
+    header = ["Beats under", "20 min of flat line", "10 min of fibrillation", "After arrest"]
+    print_table(header, invented(cases))
     print_table(["Without added noise", "Hours, all leads", "Unchanged, %"], unchanged(data))
     header = ["Hz, 25 chunks a second", "conv-LSTM, ms per s", "LSTM, ms per s", "Published"]
     print_table(header, speed(cases[0]))

@@ -1,62 +1,95 @@
-"""Pairs of noisy and clean ECG, with the surprises that keep a network from guessing beats."""
+"""Pairs of noisy and clean ECG, with the arrests that keep a network from guessing beats."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-from dsp.arrays import Floats
-from ecg.surgery.frames import FRAME, RATE_HZ, Framer, Frames
+from ecg.surgery.frames import INPUT_FRAME, INPUT_HZ, Framer, Frames
+from training.hearts import PIECE, Lead
+from training.noises import Noises, Singles
 
-Singles = NDArray[np.float32]  # the sources are large, and this halves the work on them
-SIZE = 12
-LENGTH = 280 * FRAME  # nine seconds
-_TIMES_S = (np.arange(LENGTH) / RATE_HZ).astype(np.float32)
-_END_S = LENGTH / RATE_HZ
+# As (examples, frames). The long ones, of 41 s, keep the LSTM's memory sound on a long run.
+SHAPES = ((16, 320), (8, 640), (16, 320), (4, 1280), (8, 640))
+_NEAR_S = 0.05  # a frame holds a beat if its middle is this near to one
+
+
+@dataclass(frozen=True)
+class Hearts:
+    """Clean leads, one a row, and for each of their samples whether a beat is near."""
+
+    leads: Singles
+    near: np.typing.NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, leads: list[Lead]) -> "Hearts":
+        near = np.zeros((len(leads), PIECE), bool)
+        reach = np.arange(-round(_NEAR_S * INPUT_HZ), round(_NEAR_S * INPUT_HZ))
+        for row, (_, r_at) in zip(near, leads, strict=True):
+            row[(r_at[:, None] + reach).clip(0, PIECE - 1)] = True
+        return cls(np.array([lead for lead, _ in leads], np.float32), near)
 
 
 @dataclass(frozen=True)
 class Batch:
     frames: Frames
-    clean: Floats  # of about unit power while the heart beats
-    beating: Floats  # 1, falling to 0 where the line is flat
+    clean: Singles  # of about unit power while the heart beats
+    calm: Singles  # the noisy lead without its bursts
+    beats: np.typing.NDArray[np.bool_]  # for each frame
+    arrested: np.typing.NDArray[np.bool_]  # for each frame
 
 
-def draw(random: Generator, ecg: Singles, noises: Singles, snrs_db: Singles) -> Batch:
-    def some(share: float) -> Floats:
-        return (random.random((SIZE, 1)) < share).astype(np.float32)
+def draw(
+    random: Generator, shape: tuple[int, int], hearts: Hearts, waves: Singles, noises: Noises
+) -> Batch:
+    """`waves` is a long row of fibrillation."""
+    size, length = shape[0], shape[1] * INPUT_FRAME
+    times_s = (np.arange(length) / INPUT_HZ).astype(np.float32)
+    end_s = length / INPUT_HZ
 
-    def between(low: float, high: float) -> Floats:
-        return random.uniform(low, high, (SIZE, 1)).astype(np.float32)
+    def some(share: float) -> Singles:
+        return (random.random((size, 1)) < share).astype(np.float32)
 
-    def span(start_s: Floats, length_s: Floats, edge_s: float) -> Floats:
-        inside_s = np.minimum(_TIMES_S - start_s, start_s + length_s - _TIMES_S)
+    def between(low: float, high: float) -> Singles:
+        return random.uniform(low, high, (size, 1)).astype(np.float32)
+
+    def span(start_s: Singles, length_s: Singles, edge_s: float) -> Singles:
+        inside_s = np.minimum(times_s - start_s, start_s + length_s - times_s)
         return np.clip(inside_s / edge_s, 0, 1)
 
-    def cut_ecg() -> Floats:
-        starts = random.integers(len(ecg) - LENGTH, size=SIZE)
-        return (1 - 2 * some(0.35)) * sliding_window_view(ecg, LENGTH)[starts]
+    def cut(sources: list[np.ndarray], rows: np.ndarray) -> list[np.ndarray]:
+        starts = random.integers(sources[0].shape[1] - length, size=size)
+        return [sliding_window_view(source, length, axis=1)[rows, starts] for source in sources]
 
-    # Patches from another patient stand for ectopic and dropped beats.
-    clean, other = cut_ecg(), between(0.7, 2) * cut_ecg()
-    for _ in range(2):
-        clean += some(0.25) * span(between(0, _END_S), between(0.5, 1.1), 0.08) * (other - clean)
-    pause = some(0.2) * span(between(-2, _END_S), between(1.5, 10), 0.08)
-    beating = (1 - some(0.08)) * (1 - pause)
-    clean *= beating
+    clean, near = cut([hearts.leads, hearts.near], random.integers(len(hearts.leads), size=size))
+    arrest = some(end_s / 45) * span(between(0, end_s), between(1.2, 3) ** 2, 0.08)
+    arrest = np.maximum(arrest, some(0.06))
+    wave = some(0.2) * between(0.4, 1.8) * cut([waves[None]], np.zeros(size, int))[0]
+    clean = (1 - 2 * some(0.3)) * (clean + arrest * (wave - clean))
 
-    rows = random.integers(len(noises), size=SIZE)
-    starts = random.integers(noises.shape[1] - LENGTH, size=SIZE)
-    noise = sliding_window_view(noises, LENGTH, axis=1)[rows, starts] * (1 - 2 * some(0.5))
-    snr_db = snrs_db[rows, None] + between(-4, 4) + some(0.12) * between(0, 20)
-    switched_off = some(0.5) * span(between(-6, _END_S), between(1, 8), 0.01)
-    noise_rms = 10 ** (-snr_db / 20)
-    noisy = clean + noise_rms * noise * (1 - switched_off)
-    for share, height, (low_hz, high_hz) in ((0.5, 1.5, (0.05, 0.4)), (0.15, 1.0, (49, 61))):
-        phase = 2 * np.pi * (between(low_hz, high_hz) * _TIMES_S + between(0, 1))
-        noisy += some(share) * between(0, height) * np.sin(phase)  # drift, then mains
-    noisy += between(0, 0.4) ** 2 * random.standard_normal(noisy.shape, dtype=np.float32)
-    rail = np.maximum(noise_rms, 3) * (between(2, 5) + 100 * some(0.6))
-    return Batch(Framer().push(np.clip(noisy, -rail, rail)), clean, beating)
+    rows = random.integers(len(noises.kinds), size=size)
+    snr_db, pink_share, rail_rms = np.array(
+        [[(kind := noises.kinds[row]).snr_db, kind.pink_share, kind.rail_rms] for row in rows],
+        np.float32,
+    ).T[..., None]
+    noise_rms = 10 ** (-(snr_db + between(-3, 3) + some(0.1) * between(0, 15)) / 20)
+    on = 1 - some(0.35) * span(between(-9, -1), between(3, 11), 0.01)  # a clean start
+    on *= 1 - some(0.25) * span(between(0, end_s), between(0.3, 4), 0.01)
+    swell = np.sin(2 * np.pi * (between(0.1, 2) * times_s + between(0, 1)))
+    strength = noise_rms * on * (1 + some(0.12) * between(0, 0.8) * swell)
+    pink = cut([noises.pink], rows % len(noises.pink))[0]
+    bursts = (1 - 2 * some(0.5)) * cut([noises.bursts], rows)[0]
+
+    calm = clean + strength * np.sqrt(pink_share) * pink
+    for share, height, (low_hz, high_hz) in ((0.4, 1.5, (0.05, 0.4)), (0.1, 1.0, (49, 61))):
+        phase = 2 * np.pi * (between(low_hz, high_hz) * times_s + between(0, 1))
+        calm += some(share) * between(0, height) * np.sin(phase)  # drift, then mains
+    hiss = between(0, 0.35) ** 2 + some(0.06) * between(0, 0.7) * strength
+    calm += some(0.6) * hiss * random.standard_normal(calm.shape, dtype=np.float32)
+    rail = np.maximum(noise_rms, 2.5) * rail_rms * between(0.9, 1.2)
+    noisy = np.clip(calm + strength * np.sqrt(1 - pink_share) * bursts, -rail, rail)
+
+    middles = np.s_[:, INPUT_FRAME // 2 :: INPUT_FRAME]
+    beats = near[middles] & (arrest[middles] < 0.5)
+    return Batch(Framer().push(noisy), clean, calm, beats, arrest[middles] >= 1)

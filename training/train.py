@@ -1,91 +1,104 @@
-"""Train a denoiser: python -m training.train conv-lstm|lstm [--data FOLDER]."""
+"""Train a denoiser: python -m training.train conv-lstm|lstm [--data FOLDER] [--bfloat16]."""
 
 import argparse
 import time
+from collections.abc import Iterator
+from copy import deepcopy
+from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
 import torch
-from torch import Tensor, nn
+from torch import nn
 
-from dsp.arrays import Floats
-from ecg.surgery.frames import FRAME, LOOK_AHEAD
-from ecg.surgery.network import WEIGHTS, Design
-from training import batches, sources
+from ecg.surgery.network import LOOK_AHEAD, WEIGHTS, Design
+from training import hearts, shapes
+from training.batches import SHAPES, Batch, Hearts, draw
+from training.losses import losses, tensor
 from training.models import MODELS
+from training.muon import Muon
+from training.noises import noises
 
 SEED = 8
-STEPS: dict[Design, int] = {"conv-lstm": 28_000, "lstm": 10_000}
-SYNTHETIC_SHARE = 0.1  # of the steps, which come first
-LEARNING_RATE = 3e-3
+STEPS = 60_000
 REFERENCE = Path(__file__).parents[1] / "tests" / "ecg" / "surgery" / "pytorch"
-# A frame deserves trust when, over the two seconds that end at the look-ahead, the slopes (that
-# is, the QRS complexes) are drawn with an error below this share of their power.
-_TRUST_FRAMES, _TRUSTED_ERROR = 64, 0.6
+_SYNTHETIC_SHARE = 0.05  # of the steps, which come first
+_SYNTHETIC, _COMPOSED, _RECORDED = 800, 6000, 900  # leads
+_ADAM_RATE, _MUON_RATE = 3e-3, 8e-3
+_WARM_UP_STEPS, _DECAY_SHARE = 100, 0.7
+_SAVE_EVERY = 500
 
 
-def losses(model: nn.Module, batch: batches.Batch) -> tuple[Tensor, Tensor]:
-    """Each example's mean squared error, and the cross-entropy of the trust output."""
-    with torch.autocast("cpu", torch.bfloat16):
-        output = model(_tensor(batch.frames.features))[:, LOOK_AHEAD:].float()
-    drawn = (output[..., :FRAME] * _tensor(batch.frames.level)[:, :-LOOK_AHEAD, None]).flatten(1)
-    clean = _tensor(batch.clean)[:, : drawn.shape[1]]
-    error = drawn - clean
-    beating = _tensor(batch.beating)[:, : drawn.shape[1] : FRAME] > 0.5
-    deserved = beating & (_slope_power(error.detach()) < _TRUSTED_ERROR * _slope_power(clean))
-    doubt = nn.functional.binary_cross_entropy_with_logits(output[..., FRAME], deserved.float())
-    return error.square().mean(1), doubt
-
-
-def _slope_power(samples: Tensor) -> Tensor:
-    slopes = samples - samples.roll(FRAME // 2, 1)
-    power = slopes.square().reshape(len(slopes), -1, FRAME).mean(2)
-    padded = nn.functional.pad(power, (_TRUST_FRAMES - 1 - LOOK_AHEAD, LOOK_AHEAD))
-    return padded.unfold(1, _TRUST_FRAMES, 1).sum(2)
-
-
-def _tensor(values: Floats) -> Tensor:
-    return torch.from_numpy(values).float()
-
-
-def train(design: Design, records: list[Path], steps: int) -> tuple[nn.Module, batches.Batch]:
-    """The trained model, and its last batch."""
-    torch.manual_seed(SEED)
+def batches(records: list[Path], steps: int) -> Iterator[Batch]:
+    """Synthetic ECG first, then real patients."""
     random = np.random.default_rng(SEED)
-    synthetic = sources.synthetic_ecg(random).astype(np.float32)
-    # Some synthetic ECG stays in, for the very fast and irregular rhythms that the patients lack.
-    real = np.concatenate([sources.real_ecg(random, records), synthetic], dtype=np.float32)
-    noises, snrs_db = (values.astype(np.float32) for values in sources.noises(random))
-    model = MODELS[design]()
-    adam = torch.optim.Adam(model.parameters(), fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        adam, LEARNING_RATE, steps, pct_start=0.03, anneal_strategy="linear"
+    patients = [shapes.read_patient(record) for record in records]
+    long = [patient for patient in patients if len(patient.leads) > 2 * hearts.PIECE]
+    made, real = (
+        partial(shapes.synthetic_beats, random),
+        partial(shapes.real_beats, random, patients),
     )
+    leads = [hearts.composed(random, made) for _ in range(_SYNTHETIC)]
+    synthetic = Hearts.of(leads)
+    leads += [hearts.composed(random, real) for _ in range(_COMPOSED)]
+    leads += [hearts.recorded(random, long) for _ in range(_RECORDED if long else 0)]
+    mixed = Hearts.of(leads)
+    waves = hearts.fibrillation(random, 100 * hearts.PIECE).astype(np.float32)
+    noise = noises(random)
+    for step, shape in zip(range(steps), cycle(SHAPES)):
+        yield draw(
+            random, shape, mixed if step >= _SYNTHETIC_SHARE * steps else synthetic, waves, noise
+        )
+
+
+def optimisers(design: Design, model: nn.Module) -> list[torch.optim.Optimizer]:
+    """Adam, as published; the conv-LSTM's inner matrices learn faster with Muon."""
+    matrices, rest = [], []
+    for name, values in model.named_parameters():
+        inner = values.dim() == 2 and not name.startswith(("calm", "last"))
+        (matrices if inner and design == "conv-lstm" else rest).append(values)
+    adam = torch.optim.Adam(rest, _ADAM_RATE, fused=True)
+    return [adam, Muon(matrices, _MUON_RATE)] if matrices else [adam]
+
+
+def train(design: Design, records: list[Path], steps: int, bfloat16: bool) -> None:
+    """Train from the seed, and save now and then and at the end."""
+    torch.manual_seed(SEED)
+    model = MODELS[design]()
+
+    def pace(step: int) -> float:
+        return min((step + 1) / _WARM_UP_STEPS, 1, (steps - step) / (_DECAY_SHARE * steps))
+
+    schedules = [torch.optim.lr_scheduler.LambdaLR(one, pace) for one in optimisers(design, model)]
+    precision = partial(torch.autocast, "cpu", enabled=bfloat16)
     history = []
-    for step in range(1, steps + 1):
-        ecg = synthetic if step <= SYNTHETIC_SHARE * steps else real
-        batch = batches.draw(random, ecg, noises, snrs_db)
-        errors, doubt = losses(model, batch)
-        adam.zero_grad()
-        # The logarithm keeps hopeless examples from drowning out those that can be learned.
-        torch.autograd.backward((errors + 0.1).log().mean() + 0.5 * doubt)
+    for step, batch in enumerate(batches(records, steps), 1):
+        with precision():
+            output, calm = model(tensor(batch.frames.features))
+        parts = losses(output, calm, batch, LOOK_AHEAD[design])
+        model.zero_grad()
+        parts.sum().backward()
         nn.utils.clip_grad_norm_(model.parameters(), 1.0, foreach=True)
-        adam.step()
-        schedule.step()
-        history.append((errors.mean().item(), doubt.item()))
-        if step % 500 == 0:
-            error, entropy = np.mean(history[-500:], axis=0)
-            print(f"{step} {time.process_time():.0f} s: error {error:.3f}, trust {entropy:.3f}")
-    return model, batch
+        for schedule in schedules:
+            with precision():
+                schedule.optimizer.step()
+            schedule.step()
+        history.append(parts.tolist())
+        if step % _SAVE_EVERY == 0 or step == steps:
+            save(design, model, batch)
+            means = np.mean(history[-_SAVE_EVERY:], axis=0).round(3)
+            print(f"step {step}, {time.process_time():.0f} s: losses {means}", flush=True)
 
 
-def save(design: Design, model: nn.Module, batch: batches.Batch) -> None:
+def save(design: Design, model: nn.Module, batch: Batch) -> None:
     """Write half-precision weights, and PyTorch's output with them for the tests."""
-    weights = {name: value.half().numpy() for name, value in model.state_dict().items()}
+    model = deepcopy(model).half()
+    weights = {name: values.numpy() for name, values in model.state_dict().items()}
     np.savez_compressed(WEIGHTS / f"{design}.npz", allow_pickle=False, **weights)
-    features = _tensor(batch.frames.features[:1])
+    features = tensor(batch.frames.features[:1, :320])
     with torch.no_grad():
-        output = model.half().float()(features)
+        output, _ = model.float()(features)
     np.savez_compressed(REFERENCE / f"{design}.npz", features=features[0], output=output[0])
 
 
@@ -93,13 +106,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("design", choices=MODELS)
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
-    parser.add_argument("--steps", type=int)
+    parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument(
+        "--bfloat16", action="store_true", help="twice as fast if the processor has it, else slow"
+    )
     args = parser.parse_args()
-    records = sources.training_records(args.data)
+    records = shapes.training_records(args.data)
     if not records:
         parser.error(f"{args.data} holds no WFDB records in ludb/ or qtdb/")
     torch.set_num_threads(1)
-    save(args.design, *train(args.design, records, args.steps or STEPS[args.design]))
+    torch.set_flush_denormal(True)
+    train(args.design, records, args.steps, args.bfloat16)
 
 
 if __name__ == "__main__":

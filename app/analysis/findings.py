@@ -11,7 +11,8 @@ import ecg
 import ppg
 from app.analysis import channels
 from app.analysis.options import Options
-from dsp.arrays import Bools, Floats, true_runs
+from app.analysis.redrawn import measured_only
+from dsp.arrays import Bools, Floats
 from dsp.intervals import Variability, variability
 from ecg import surgery
 from ppg.night import NightSummary, summarize_night
@@ -150,24 +151,11 @@ def _examine_heart(
         acc_rate_hz = movement.rate_hz
     heart = ecg.analyze(lead, rate_hz, method=options.r_method, acc=acc, acc_rate_hz=acc_rate_hz)
     if findings.reconstructed is not None and findings.reconstructed.any():
-        heart = _measured_only(heart, findings.reconstructed, options)
+        heart = measured_only(heart, findings.reconstructed, options.r_method)
     if options.live:
         analyzer = ecg.LiveAnalyzer(rate_hz, options.r_method)
         heart = replace(heart, trend=_streamed(analyzer.push, lead, rate_hz))
     findings.heart, findings.heart_stream = heart, stream
-
-
-def _measured_only(heart: ecg.Analysis, reconstructed: Bools, options: Options) -> ecg.Analysis:
-    """A redrawn beat keeps its R peak, but its other points would be the denoiser's own."""
-    lead = np.where(reconstructed, np.nan, heart.lead)
-    measured = ecg.analyze(lead, heart.rate_hz, method=options.r_method)
-    points = {name: times for name, times in vars(heart.beats).items() if name.endswith("_s")}
-    spans_s = true_runs(reconstructed).ravel() / heart.rate_hz
-    for name in points.keys() - {"r_s"}:
-        redrawn = np.searchsorted(spans_s, points[name]) % 2 == 1
-        points[name] = np.where(redrawn, np.nan, points[name])
-    durations = {name: getattr(measured, name) for name in ("pr_ms", "qrs_ms", "qt_ms", "qtc_ms")}
-    return replace(heart, beats=replace(heart.beats, **points), **durations)
 
 
 def _streamed(push: Callable[[Floats], Sequence[Row]], rows: Floats, rate_hz: float) -> list[Row]:

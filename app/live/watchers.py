@@ -9,11 +9,13 @@ import ecg
 import ppg
 from app.analysis import channels
 from app.analysis.reasons import why_absent
+from app.analysis.redrawn import measured_points
 from app.analysis.trends import FROM_BELT, FROM_ECG, PULSE_QUANTITIES, UNCALIBRATED
 from app.live.recent import Recent
 from app.live.shown import Shown, Trace, Values, Wave
 from dsp.arrays import Floats
 from ecg import surgery
+from ecg.surgery.cleaner import REASON
 
 VIEW_S = 16.0  # the longest stretch that a screen shows
 _BELT_WINDOW_S = 32.0
@@ -89,7 +91,7 @@ class HeartWatcher(Watcher):
         super().__init__({"heart_rate": Shown(None, ecg.Reason.SEARCHING)})
         self._column, self._rate_hz = names.index(channels.LEAD), rate_hz
         self._analyzer = ecg.LiveAnalyzer(rate_hz)
-        self._cleaner = surgery.LiveCleaner(rate_hz) if clean else None
+        self._cleaner = surgery.LiveCleaner(rate_hz, prompt=True) if clean else None
         self._raw = Recent(2 * VIEW_S, rate_hz, 1)
         self._replaced = Recent(VIEW_S, rate_hz, 1)
 
@@ -103,7 +105,7 @@ class HeartWatcher(Watcher):
         for reading in self._analyzer.push(lead):
             reason = reading.reason
             if reason and self.reconstructed_within(_DROWNED_S):
-                reason = "Electrosurgery"
+                reason = REASON
             self.values = {"heart_rate": Shown(reading.heart_rate_bpm, reason, FROM_ECG)}
 
     def reconstructed_within(self, seconds: float) -> bool:
@@ -123,8 +125,11 @@ class HeartWatcher(Watcher):
 
     def _view(self, seconds: float, stage: str) -> Wave:
         view = self._analyzer.view(seconds)
-        replaced = self._replaced.newest(len(view.values))[:, 0] > 0 if self._cleaner else None
-        return Wave(view.start_s, view.rate_hz, view.values, view.points, replaced)
+        if not self._cleaner:
+            return Wave(view.start_s, view.rate_hz, view.values, view.points)
+        replaced = self._replaced.newest(len(view.values))[:, 0] > 0
+        points = measured_points(view.points, replaced, view.rate_hz, view.start_s)
+        return Wave(view.start_s, view.rate_hz, view.values, points, replaced)
 
     def _raw_view(self, seconds: float, stage: str) -> Wave:
         ahead = self._raw.count - self._replaced.count  # rows that the denoiser still holds

@@ -10,9 +10,11 @@ from app.analysis.findings import NIGHT_S, Findings
 from app.analysis.reasons import why_absent
 from app.results.fact import Fact
 from app.results.result import Result
+from dsp.arrays import Bools
 from dsp.intervals import Variability
 from dsp.runs import RUN, DayReport
 from dsp.spans import Span
+from ecg.surgery.cleaner import REASON
 from ppg.night import NightSummary
 
 NO_VALUE = "—"
@@ -47,11 +49,7 @@ def sections(findings: Findings) -> Iterator[Section]:
         yield Section("Pulse wave", _pulse(pulse))
         yield Section("Wave shape", _shape(pulse))
     if heart := findings.heart:
-        facts = _heart(heart)
-        if findings.reconstructed is not None:
-            share_pct = 100 * float(findings.reconstructed.mean())
-            facts.append(fact("Reconstructed", share_pct, "%", remark="under electrosurgery"))
-        yield Section("ECG", facts)
+        yield Section("ECG", _heart(heart, findings.reconstructed))
     if belt := findings.belt:
         yield Section("Belt", [fact("Breathing", belt.rate_per_min, "/min", 1, belt.reason)])
     if transit := findings.transit:
@@ -135,15 +133,19 @@ def _shape(pulse: ppg.Analysis) -> list[Fact]:
     return facts
 
 
-def _heart(heart: ecg.Analysis) -> list[Fact]:
+def _heart(heart: ecg.Analysis, reconstructed: Bools | None) -> list[Fact]:
+    share = 0.0 if reconstructed is None else float(reconstructed.mean())
+    why = heart.reason or (REASON if share > 0.5 else None)
+    redrawn = fact("Reconstructed", 100 * share, "%", remark="under electrosurgery")
     return [
         fact("Heart rate", heart.heart_rate_bpm, "bpm", 0, heart.reason),
-        fact("PR", heart.pr_ms, "ms", 0, heart.reason or "No P waves found"),
-        fact("QRS", heart.qrs_ms, "ms", 0, heart.reason),
-        fact("QT", heart.qt_ms, "ms", 0, heart.reason or "No T waves found"),
-        fact("QTc", heart.qtc_ms, "ms", 0, heart.reason or "No T waves found", "Fridericia"),
+        fact("PR", heart.pr_ms, "ms", 0, why or "No P waves found"),
+        fact("QRS", heart.qrs_ms, "ms", 0, why),
+        fact("QT", heart.qt_ms, "ms", 0, why or "No T waves found"),
+        fact("QTc", heart.qtc_ms, "ms", 0, why or "No T waves found", "Fridericia"),
         Fact("Beats", str(len(heart.beats)), f"{heart.beats.good.sum()} good"),
         *_rejected(heart.rejected),
+        *([] if reconstructed is None else [redrawn]),
     ]
 
 

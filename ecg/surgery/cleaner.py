@@ -15,10 +15,10 @@ from ecg.surgery.network import Design
 from ecg.surgery.reconstruction import Reconstructor
 from ecg.surgery.running import forward_fill
 
-DELAY_S = 0.7  # covers the look-ahead of network, guard and resampling, and the detector's reach
+DELAY_S = 1.9  # covers the look-ahead of network, guard, averaging and resampling
 REASON = "Electrosurgery"
 _REACH = 5  # blocks before the detector's verdict that are redrawn too, since it needs a few
-_WARM_UP_S = 4.0  # a network first sees this much of the lead before the noise
+_WARM_UP_S = 10.0  # of the lead before the noise, from which its rhythm and shapes are learned
 _CHUNK_S = 60.0  # bounds the working memory for a long lead
 
 
@@ -54,13 +54,16 @@ class LiveCleaner:
     """Cleans a stream. Every sample comes back once and in order, `delay` samples late.
 
     The result does not depend on how the samples are chunked, and equals that of `clean`.
+    With `prompt`, samples that pass unchanged come back sooner, about half a second late.
     """
 
-    def __init__(self, rate_hz: float, design: Design = "conv-lstm") -> None:
+    def __init__(
+        self, rate_hz: float, design: Design = "conv-lstm", *, prompt: bool = False
+    ) -> None:
         check_rate(rate_hz)
         check_choice("design", design, get_args(Design))
         self.delay = round(DELAY_S * rate_hz)
-        self._rate_hz, self._design = rate_hz, design
+        self._rate_hz, self._design, self._prompt = rate_hz, design, prompt
         self._gate = _Gate(rate_hz)
         self._origin = np.nan  # the first known sample, so that filters start without a step
         self._raw = self._shares = np.zeros(0)  # from the next sample to be given
@@ -74,7 +77,9 @@ class LiveCleaner:
 
     def finish(self) -> Cleaned:
         """The samples that are still held back when the stream has ended."""
-        return self.push(np.full(self.delay, np.nan))
+        count = len(self._raw)
+        rest = self.push(np.full(self.delay, np.nan))
+        return Cleaned(rest.values[:count], rest.reconstructed[:count])
 
     def _push(self, samples: Floats) -> Cleaned:
         if np.isnan(self._origin) and (known := np.isfinite(samples)).any():
@@ -84,6 +89,8 @@ class LiveCleaner:
         shares = np.concatenate([self._shares, self._gate.push(filled)])
         filled = np.concatenate([self._filled, filled])
         count, past = max(0, len(raw) - self.delay), len(filled) - len(raw)
+        if self._prompt:
+            count += int(np.append(shares[count:] > 0, True).argmax())
         warm_up = round(_WARM_UP_S * self._rate_hz)
         self._raw, self._shares = raw[count:], shares[count:]
         self._filled = filled[-(warm_up + self.delay) :]

@@ -7,9 +7,10 @@ import numpy as np
 from dsp.arrays import Floats
 from ecg.surgery.running import RunningMean
 
-RATE_HZ = 250.0  # keeps the ECG's band, and enough of the bursts above it to tell where they are
-FRAME = 8  # samples a step; one a step would cost eight times as much
-LOOK_AHEAD = 12  # frames (0.38 s): a whole QRS and its T wave are seen before the QRS is drawn
+INPUT_HZ = 500.0  # a burst's ringing tells what it has added to the ECG's band, so keep all of it
+OUTPUT_HZ = 250.0
+FRAME_S = 0.032  # one sample a step would cost many times as much
+INPUT_FRAME, FRAME = round(FRAME_S * INPUT_HZ), round(FRAME_S * OUTPUT_HZ)
 _BASELINE_S = 3.0  # slow enough to leave the ST segment and most pink noise alone
 _LEVEL_S = 2.0  # longer than a beat
 _TINY = 1e-60  # keeps a perfectly flat line from dividing by zero, in any units
@@ -28,12 +29,12 @@ class Framer:
     """Normalises whole frames from past samples only. Leading axes are separate leads."""
 
     def __init__(self) -> None:
-        self._baseline = RunningMean(_BASELINE_S * RATE_HZ / FRAME)
-        self._power = RunningMean(_LEVEL_S * RATE_HZ / FRAME)
+        self._baseline = RunningMean(_BASELINE_S / FRAME_S)
+        self._power = RunningMean(_LEVEL_S / FRAME_S)
         self._level: Floats | None = None
 
     def push(self, samples: Floats) -> Frames:
-        frames = samples.reshape(*samples.shape[:-1], -1, FRAME)
+        frames = samples.reshape(*samples.shape[:-1], -1, INPUT_FRAME)
         baseline = self._baseline.push(frames.mean(axis=-1))
         centred = frames - baseline[..., None]
         level = np.sqrt(self._power.push(np.mean(centred**2, axis=-1)) + _TINY)

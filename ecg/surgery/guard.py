@@ -1,52 +1,54 @@
 """Withholds whatever in a network's drawing may be an invented heartbeat."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dsp.arrays import Bools, Floats
-from ecg.surgery.frames import FRAME, RATE_HZ
-from ecg.surgery.running import Latch, RunningMean
+from ecg.surgery.frames import FRAME_S
+from ecg.surgery.running import forward_fill
 
-GUARD_AHEAD = 3  # frames: two to know a peak, and one to withhold its start
-# Logits of trust. Drawing starts once the odds have stood at 12 to 1 for about a beat, which one
-# burst that looks like a QRS cannot bring about. It stops under 3 to 1.
-START_TRUST, KEEP_TRUST = 2.5, 1.1
-SURE_TRUST = 5.0  # 150 to 1: so little noise that a small complex is a small complex
-_SETTLING_S = 0.5
-# A network that is unsure of a beat draws it small. These are shares of the usual QRS slope.
-_DOUBTFUL = (0.15, 0.75)
-_SLOPE = 5  # samples: the upstroke of a QRS
-_BEAT_FRAMES, _BEATS = 40, 4  # the usual slope is the median of the steepest in each 1.3 s
-_T_WAVE_FRAMES = 13  # a small wave this soon after a QRS is its T
+# A peak of the network's logit is a beat above BEAT, and nothing under DOUBT.
+BEAT, DOUBT = 1.0, -3.5
+# Drawing starts once the beats since the last silence exceed BEAT by this much in sum. A burst or
+# two that look like a QRS seldom get there.
+EVIDENCE = 4.0
+_QRS = 3  # frames either side of a peak of the logit that belong to the same complex
+GUARD_AHEAD = 2 * _QRS  # frames: to know a peak, and to show or withhold its start
+_PATIENCE = round(2.2 / FRAME_S)  # without a beat: a little over one interval at 30 a minute
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    shown: Bools
+    beats: Bools  # one frame of each QRS that is shown
 
 
 class Guard:
-    """Says which frames may be shown, GUARD_AHEAD frames late."""
+    """Judges each frame, GUARD_AHEAD frames late."""
 
     def __init__(self) -> None:
-        self._settled = RunningMean(_SETTLING_S * RATE_HZ / FRAME)
-        self._latch = Latch()
-        self._samples = np.zeros(_SLOPE)
-        self._past = np.zeros((3, _BEAT_FRAMES * _BEATS - 1))  # slope, trust and the latch's state
+        self._logits = np.full(_PATIENCE, -np.inf)
+        self._evidence = 0.0
+        self._states = np.zeros((3, 2 * _QRS), bool)
 
-    def push(self, frames: Floats, trust: Floats) -> Bools:
-        """Takes frames without their baseline; the first GUARD_AHEAD verdicts are about none."""
-        samples = np.concatenate([self._samples, frames.ravel()])
-        self._samples = samples[-_SLOPE:]
-        steepest = abs(samples[_SLOPE:] - samples[:-_SLOPE]).reshape(-1, FRAME).max(axis=1)
-        trusted = self._latch.push(self._settled.push(trust) > START_TRUST, trust > KEEP_TRUST)
-        joined = np.hstack([self._past, [steepest, trust, trusted]])
-        self._past = joined[:, len(trust) :]
-        slopes, trusts, states = sliding_window_view(joined, _BEAT_FRAMES * _BEATS, axis=1)
-        usual = np.median(slopes.reshape(-1, _BEATS, _BEAT_FRAMES).max(axis=2), axis=1)
-        now = slopes.shape[1] - 1 - GUARD_AHEAD
-        doubtful = np.any([_is_doubtful(slopes, now + k, usual) for k in (-1, 0, 1)], axis=0)
-        return np.asarray((states[:, now] > 0) & ~(doubtful & (trusts[:, now] < SURE_TRUST)))
+    def push(self, logits: Floats) -> Verdicts:
+        """The first GUARD_AHEAD verdicts are about no frame."""
+        joined = np.concatenate([self._logits, logits])
+        self._logits = joined[-_PATIENCE:]
+        recent = sliding_window_view(joined, _PATIENCE + 1)
+        around = recent[:, -2 * _QRS - 1 :]
+        peak = np.where(around.argmax(axis=1) == _QRS, around[:, _QRS], -np.inf)
+        alive = self._weighed(peak, recent[:, :-_QRS].max(axis=1) <= BEAT) > EVIDENCE
+        doubtful = (peak > DOUBT) & (peak <= BEAT)
+        states = np.hstack([self._states, [alive, doubtful, alive & (peak > BEAT)]])
+        self._states = states[:, len(logits) :]
+        alive, doubtful, beats = sliding_window_view(states, 2 * _QRS + 1, axis=1)
+        return Verdicts(alive[:, -1] & ~doubtful.any(axis=1), beats[:, _QRS])
 
-
-def _is_doubtful(slopes: Floats, at: int, usual: Floats) -> Bools:
-    """Whether a column holds a complex too small for a beat and too large to be nothing."""
-    low, high = _DOUBTFUL
-    is_peak = slopes[:, at] >= slopes[:, at - 2 : at + 3].max(axis=1)
-    no_qrs_near = slopes[:, at - _T_WAVE_FRAMES : at + 3].max(axis=1) < high * usual
-    return np.asarray(is_peak & no_qrs_near & (slopes[:, at] > low * usual))
+    def _weighed(self, peak: Floats, silent: Bools) -> Floats:
+        sums = self._evidence + np.cumsum(np.maximum(peak - BEAT, 0))
+        evidence = sums - forward_fill(np.where(silent, sums, np.nan), 0)
+        self._evidence = float(evidence[-1])
+        return np.asarray(evidence)

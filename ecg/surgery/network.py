@@ -8,15 +8,28 @@ import numpy as np
 from scipy.special import expit
 
 from dsp.arrays import Floats
-from ecg.surgery.frames import LOOK_AHEAD
+from ecg.surgery.frames import INPUT_FRAME
 
 Design = Literal["conv-lstm", "lstm"]
 WEIGHTS = Path(__file__).parent / "weights"
-# Residual blocks of three taps, as (frames between taps, frames of look-ahead). With the one
-# frame of the first layer, the look-aheads add up to LOOK_AHEAD.
-BLOCKS_BEFORE = ((1, 1), (2, 2), (4, 4), (8, 0))
-BLOCKS_AFTER = ((3, 3), (1, 1))
-LSTM_TAPS = LOOK_AHEAD + 2  # the plain LSTM reads its look-ahead and one frame back at each step
+GROUP = 4  # frames that the conv-LSTM's slowest layers take in one step
+FIRST_TAPS = 4  # half frames, of which the newest is look-ahead
+# Residual blocks of three taps, as (steps between taps, steps of look-ahead).
+BLOCKS = {
+    "ringing": ((1, 1), (2, 2), (1, 0), (1, 0), (2, 0)),  # a step is half a frame
+    "waves": ((1, 1), (3, 3)),  # a frame
+    "beats": ((1, 0),),  # a group
+    "rhythm": ((2, 2), (4, 4), (1, 1)),  # a group
+    "drawing": ((2, 2), (1, 0)),  # a frame
+}
+_AHEAD = {name: sum(ahead for _, ahead in blocks) for name, blocks in BLOCKS.items()}
+RINGING_AHEAD = (1 + _AHEAD["ringing"]) // 2  # frames, like the rest
+RHYTHM_AHEAD = GROUP * (_AHEAD["beats"] + _AHEAD["rhythm"])
+LOOK_AHEAD: dict[Design, int] = {
+    "conv-lstm": RINGING_AHEAD + _AHEAD["waves"] + RHYTHM_AHEAD + _AHEAD["drawing"],
+    "lstm": 12,
+}
+LSTM_TAPS = LOOK_AHEAD["lstm"] + 2  # the plain LSTM also reads one frame back at each step
 
 
 @cache
@@ -26,9 +39,9 @@ def _weights(design: Design) -> dict[str, Floats]:
 
 
 class Network:
-    """Takes rows of features; gives for each the frame LOOK_AHEAD steps back, then a logit.
+    """Takes whole groups of frames; gives for each the frame LOOK_AHEAD steps back, then a logit.
 
-    The logit is the network's own estimate that a heart is beating there and is drawn rightly.
+    The logit is the network's own estimate that a QRS complex lies within 50 ms of that frame.
     """
 
     def __init__(self, design: Design) -> None:
@@ -39,35 +52,50 @@ class Network:
         self._hidden, self._cell = np.zeros(units), np.zeros(units)
 
     def push(self, features: Floats) -> Floats:
-        if self._design == "lstm":
-            rows = self._lstm(self._taps("first", features, LSTM_TAPS, 1))
-            for name in ("dense1", "dense2"):
-                rows = np.maximum(self._linear(name, rows), 0)
-        else:
-            rows = self._linear("first", self._taps("first", features, 3, 1))
-            for index, (spacing, ahead) in enumerate(BLOCKS_BEFORE):
-                rows = self._block(f"before.{index}", rows, spacing, ahead)
-            rows = rows + self._linear("memory", self._lstm(rows))
-            for index, (spacing, ahead) in enumerate(BLOCKS_AFTER):
-                rows = self._block(f"after.{index}", rows, spacing, ahead)
-        return self._linear("last", rows)
+        layers = self._plain_lstm if self._design == "lstm" else self._conv_lstm
+        return self._linear("last", layers(features))
+
+    def _plain_lstm(self, features: Floats) -> Floats:
+        rows = self._lstm(self._taps("first", features, LSTM_TAPS, 1))
+        for name in ("dense1", "dense2"):
+            rows = np.maximum(self._linear(name, rows), 0)
+        return rows
+
+    def _conv_lstm(self, features: Floats) -> Floats:
+        count = len(features)
+        halves = features[:, :INPUT_FRAME].reshape(2 * count, -1)
+        halves = self._linear("first", self._taps("first", halves, FIRST_TAPS, 1))
+        rows = np.hstack([self._blocks("ringing", halves).reshape(count, -1), features[:, -1:]])
+        rows = self._blocks("waves", self._linear("pair", rows))
+        groups = self._blocks("beats", self._linear("down", rows.reshape(count // GROUP, -1)))
+        groups = self._blocks("rhythm", groups + self._linear("memory", self._lstm(groups)))
+        rows = self._after_past("skip", rows, RHYTHM_AHEAD)[:count]
+        return self._blocks("drawing", rows + self._linear("up", groups).reshape(count, -1))
 
     def _linear(self, name: str, rows: Floats) -> Floats:
         return rows @ self._weights[f"{name}.weight"].T + self._weights[f"{name}.bias"]
 
-    def _taps(self, name: str, rows: Floats, count: int, spacing: int) -> Floats:
-        """Each row side by side with earlier ones, oldest first."""
-        reach = (count - 1) * spacing
+    def _after_past(self, name: str, rows: Floats, reach: int) -> Floats:
+        """The rows, after the last `reach` that came before them."""
         past = self._past[name] if name in self._past else np.zeros((reach, rows.shape[1]))
         joined = np.concatenate([past, rows])
         self._past[name] = joined[-reach:]
-        return np.hstack([joined[tap * spacing :][: len(rows)] for tap in range(count)])
+        return joined
 
-    def _block(self, name: str, rows: Floats, spacing: int, ahead: int) -> Floats:
-        taps = self._taps(name, rows, 3, spacing)
-        kept = np.split(taps, 3, axis=1)[1] if ahead else rows
-        inner = np.maximum(self._linear(f"{name}.inner", taps), 0)
-        return kept + self._linear(f"{name}.outer", inner)
+    def _taps(self, name: str, rows: Floats, count: int, spacing: int) -> Floats:
+        """Each row side by side with earlier ones, oldest first."""
+        joined = self._after_past(name, rows, (count - 1) * spacing)
+        return np.concatenate([joined[tap * spacing :][: len(rows)] for tap in range(count)], 1)
+
+    def _blocks(self, stage: str, rows: Floats) -> Floats:
+        width = rows.shape[1]
+        for index, (spacing, ahead) in enumerate(BLOCKS[stage]):
+            name = f"{stage}.{index}"
+            taps = self._taps(name, rows, 3, spacing)
+            inner = np.maximum(self._linear(f"{name}.inner", taps), 0)
+            kept = taps[:, width : 2 * width] if ahead else rows
+            rows = kept + self._linear(f"{name}.outer", inner)
+        return rows
 
     def _lstm(self, rows: Floats) -> Floats:
         weights = self._weights

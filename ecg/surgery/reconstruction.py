@@ -1,41 +1,50 @@
 """A network's drawing of a stream, at the stream's own rate and in its units."""
 
 import numpy as np
+from scipy import signal
 
 from dsp.arrays import Floats
-from ecg.surgery.frames import FRAME, LOOK_AHEAD, RATE_HZ, Framer
+from ecg.surgery.averaging import AVERAGING_AHEAD, Averager
+from ecg.surgery.frames import FRAME, INPUT_FRAME, INPUT_HZ, OUTPUT_HZ, Framer, Frames
 from ecg.surgery.guard import GUARD_AHEAD, Guard
-from ecg.surgery.network import Design, Network
+from ecg.surgery.network import GROUP, LOOK_AHEAD, Design, Network
 from ecg.surgery.resampling import Resampler
-from ecg.surgery.running import Groups
+from ecg.surgery.running import Delay, Groups
+
+_LOW_PASS = signal.firwin(2 * INPUT_FRAME + 1, 55, fs=INPUT_HZ)  # delays by one frame
 
 
 class Reconstructor:
-    """Gives its samples in order, about 0.6 s late; NaN where it is not sure of them."""
+    """Gives its samples in order, up to 1.9 s late; NaN where it is not sure of them."""
 
     def __init__(self, rate_hz: float, design: Design) -> None:
-        self._inward, self._outward = Resampler(rate_hz, RATE_HZ), Resampler(RATE_HZ, rate_hz)
-        self._frames = Groups(FRAME)
-        self._framer = Framer()
-        self._network = Network(design)
-        self._guard = Guard()
-        self._scales = np.zeros((0, 2))  # baseline and level of the frames not yet drawn
-        self._drawn = np.zeros((0, FRAME))  # the frames that await the guard's verdict
+        self._inward, self._outward = Resampler(rate_hz, INPUT_HZ), Resampler(OUTPUT_HZ, rate_hz)
+        self._groups, self._framer = Groups(GROUP * INPUT_FRAME), Framer()
+        self._network, self._guard, self._averager = Network(design), Guard(), Averager()
+        self._filter_state = np.zeros(len(_LOW_PASS) - 1)
+        ahead = LOOK_AHEAD[design]
+        self._levels, self._measured = Delay(ahead), Delay(ahead - 1)
+        self._shown = Delay(AVERAGING_AHEAD - GUARD_AHEAD)
+        self._baselines = Delay(ahead + AVERAGING_AHEAD)
+        self._too_early = ahead + AVERAGING_AHEAD  # frames still to come from before the stream
 
     def push(self, samples: Floats) -> Floats:
-        samples = self._frames.push(self._inward.push(samples))
+        samples = self._groups.push(self._inward.push(samples))
         if not len(samples):
             return samples
         frames = self._framer.push(samples)
         output = self._network.push(frames.features)
-        scales = np.vstack([self._scales, np.column_stack([frames.baseline, frames.level])])
-        due, self._scales = scales[:-LOOK_AHEAD], scales[-LOOK_AHEAD:]
-        if not len(due):
-            return np.zeros(0)
-        output = output[-len(due) :]
-        waves = due[:, 1:] * output[:, :FRAME]
-        shown = self._guard.push(waves, output[:, FRAME])
-        drawn = np.vstack([self._drawn, due[:, :1] + waves])
-        judged, self._drawn = drawn[:-GUARD_AHEAD], drawn[-GUARD_AHEAD:]
-        judged[~shown[len(shown) - len(judged) :]] = np.nan
-        return self._outward.push(judged.ravel())
+        level = self._levels.push(frames.level)
+        verdicts = self._guard.push(np.where(level > 0, output[:, FRAME], -np.inf))
+        measured = self._measured.push(self._low_passed(frames))
+        drawn = self._averager.push(level[:, None] * output[:, :FRAME], measured, verdicts.beats)
+        drawn += self._baselines.push(frames.baseline)[:, None]
+        drawn[self._shown.push(verdicts.shown.astype(float)) == 0] = np.nan
+        due, self._too_early = drawn[self._too_early :], max(0, self._too_early - len(drawn))
+        return self._outward.push(due.ravel())
+
+    def _low_passed(self, frames: Frames) -> Floats:
+        """The frames as they were measured, less the baseline and at the drawing's rate."""
+        centred = (frames.features[:, :INPUT_FRAME] * frames.level[:, None]).ravel()
+        values, self._filter_state = signal.lfilter(_LOW_PASS, [1], centred, zi=self._filter_state)
+        return np.asarray(values[:: INPUT_FRAME // FRAME].reshape(-1, FRAME))

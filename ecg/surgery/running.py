@@ -48,6 +48,20 @@ class Groups:
         return joined[:whole]
 
 
+class Delay:
+    """Gives each row `steps` rows late, and zeros before the first."""
+
+    def __init__(self, steps: int) -> None:
+        self._steps = steps
+        self._held: Floats | None = None
+
+    def push(self, rows: Floats) -> Floats:
+        held = np.zeros((self._steps, *rows.shape[1:])) if self._held is None else self._held
+        joined: Floats = np.concatenate([held, rows])
+        self._held = joined[len(rows) :]
+        return joined[: len(rows)]
+
+
 def forward_fill(values: Floats, before: float) -> Floats:
     """Each missing value replaced by the last one known."""
     known = np.where(np.isfinite(values), np.arange(1, len(values) + 1), 0)

@@ -8,6 +8,7 @@ from PIL import Image
 
 from app.cli import main
 from device_emulator import ModelSettings, synthesize
+from device_emulator.surgery_noise import SurgeryNoise
 
 
 def write_csv(path, seconds=40, **model):
@@ -71,12 +72,25 @@ def test_an_ecg_beside_the_pulse_gives_transit_time_and_every_output(tmp_path, c
     assert len(Image.open(tmp_path / "p.png").getcolors(1 << 24)) > 100
 
 
-def test_beats_redrawn_under_electrosurgery_give_a_rate_but_no_durations(tmp_path, capsys):
+def test_beats_redrawn_under_electrosurgery_give_a_rate_and_nothing_finer(tmp_path, capsys):
     path = write_csv(tmp_path / "a.csv", 20, channels=("ecg",), rate_hz=500, surgery="coagulation")
     (result,) = analyze(capsys, path, "--rate", 500, "--denoise", "surgery")
     assert result["ecg"]["summary"]["heart_rate_bpm"] == pytest.approx(72, abs=3)
     assert result["ecg"]["summary"]["qt_ms"] is None
+    assert result["rhythm"]["rmssd_ms"] is None
     assert not any(beat["t_peak_s"] for beat in result["ecg"]["beats"])
+
+
+def test_interference_over_a_flat_line_is_named_as_the_reason(tmp_path, capsys):
+    np.savetxt(
+        tmp_path / "a.csv",
+        SurgeryNoise("spray", 500).corrupt(np.zeros(10_000), 1),
+        header="ecg",
+        comments="",
+    )
+    assert main(["analyze", str(tmp_path / "a.csv"), "--rate", "500", "--denoise", "surgery"]) == 0
+    shown = " ".join(capsys.readouterr().out.split())
+    assert "Heart rate — Electrosurgery" in shown and "Left out 20 s Electrosurgery" in shown
 
 
 def test_a_list_of_intervals_gives_rhythm(tmp_path, capsys):

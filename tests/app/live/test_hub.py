@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+import numpy as np
 import pytest
 
 import ble
@@ -95,6 +96,12 @@ async def test_electrosurgery_brings_a_second_trace(hub):
     await until(lambda: len(session.traces()) == 2)
     raw, cleaned = (trace.view(4, "filtered") for trace in session.traces())
     assert cleaned.reconstructed.any() and raw.end_s == pytest.approx(cleaned.end_s)
+
+    def redrawn_beats():
+        wave = session.traces()[1].view(4, "filtered")
+        return wave.points if wave.reconstructed.all() and len(wave.points) > 2 else None
+
+    assert np.isnan((await until(redrawn_beats)).p_peak_s).all()
 
 
 NOW = datetime.now().astimezone()

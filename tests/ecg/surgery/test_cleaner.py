@@ -9,6 +9,7 @@ from device_emulator.surgery_noise import KINDS, SurgeryNoise
 from ecg import detect_r_peaks
 from ecg.surgery import LiveCleaner, clean, noisy_spans
 from tests.ecg.synthetic import hard_rhythms, sinus
+from training.hearts import fibrillation
 
 
 def operated(lead, rate_hz, kind="coagulation", start_s=8, end_s=18, seed=0, level=None):
@@ -57,6 +58,14 @@ def test_a_heart_that_stops_in_the_noise_is_not_carried_on(kind):
     assert 9 < r_s[-1] < 15
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_fibrillation_under_the_noise_is_not_drawn_as_beats(kind):
+    lead, _ = sinus(72, 40, 500)
+    lead[15 * 500 :] = lead.std() * fibrillation(np.random.default_rng(5), 25 * 500)
+    r_s = detect_r_peaks(clean(operated(lead, 500, kind, 8, 40), 500).values, 500)
+    assert 9 < r_s[-1] < 15
+
+
 def test_hard_rhythms_hum_drift_and_flat_lines_pass_unchanged():
     times_s = np.arange(40 * 250) / 250
     hum = np.sin(2 * np.pi * 50.1 * times_s) + 2 * np.sin(times_s)
@@ -85,6 +94,17 @@ def test_a_stream_equals_the_file_however_it_is_cut(cuts, gap, missing, rate_hz)
     np.testing.assert_allclose(streamed, whole.values, atol=1e-9)
     assert not np.isfinite(whole.values[gap : gap + 70]).any()
     assert not whole.reconstructed[gap : gap + 70].any()
+
+
+@pytest.mark.parametrize("rate_hz", [100, 500])
+def test_a_prompt_stream_gives_the_same_samples_and_the_clean_ones_sooner(rate_hz):
+    noisy = operated(sinus(80, 16, rate_hz)[0], rate_hz, start_s=5, end_s=10)
+    cleaner = LiveCleaner(rate_hz, prompt=True)
+    parts = [cleaner.push(chunk).values for chunk in np.split(noisy, 160)]
+    late_s = np.arange(1, 161) / 10 - np.cumsum([len(part) for part in parts]) / rate_hz
+    assert max(late_s[40], late_s[-1]) < 0.6 and late_s.max() == pytest.approx(1.9)
+    streamed = np.concatenate([*parts, cleaner.finish().values])
+    np.testing.assert_allclose(streamed, clean(noisy, rate_hz).values, atol=1e-9)
 
 
 @pytest.mark.parametrize(

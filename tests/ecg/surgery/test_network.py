@@ -11,7 +11,7 @@ DESIGNS = pytest.mark.parametrize("design", ["conv-lstm", "lstm"])
 
 def streamed(design, features):
     network = Network(design)
-    return np.vstack([network.push(part) for part in np.split(features, [1, 3, 40, 41])])
+    return np.vstack([network.push(part) for part in np.split(features, [4, 12, 40, 44])])
 
 
 @DESIGNS
@@ -28,13 +28,13 @@ def test_numpy_gives_what_pytorch_gives(design):
     model = MODELS[design]()
     with np.load(WEIGHTS / f"{design}.npz") as weights:
         model.load_state_dict({name: torch.from_numpy(weights[name]) for name in weights.files})
-    features = np.random.default_rng(0).normal(size=(100, 9))
-    expected = model.double()(torch.from_numpy(features[None]))[0].detach().numpy()
+    features = np.random.default_rng(0).normal(size=(100, 17))
+    expected = model.double()(torch.from_numpy(features[None]))[0][0].detach().numpy()
     assert streamed(design, features) == pytest.approx(expected, abs=1e-9)
 
 
 def test_training_leaves_out_every_mit_bih_patient(tmp_path):
-    from training.sources import training_records
+    from training.shapes import training_records
 
     for name in ("mitdb/100", "qtdb/sel100", "qtdb/sel117", "qtdb/sel302", "ludb/100"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
