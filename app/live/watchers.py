@@ -20,6 +20,7 @@ from ecg.surgery.cleaner import REASON
 VIEW_S = 16.0  # the longest stretch that a screen shows
 _BELT_WINDOW_S = 32.0
 _HELD_BREATH_S = 15.0  # a breath at the slowest rate, 4 a minute
+_REDRAWING_S = 0.7  # the denoiser holds samples back for longer only when it has found noise
 _DROWNED_S = 4.0  # noise this recent is why an ECG has no rate
 
 
@@ -111,9 +112,13 @@ class HeartWatcher(Watcher):
     def reconstructed_within(self, seconds: float) -> bool:
         return bool(self._replaced.newest(round(seconds * self._rate_hz)).any())
 
+    @property
+    def _held_back(self) -> int:
+        return self._raw.count - self._replaced.count
+
     def traces(self) -> list[Trace]:
-        """One trace; or the raw and the cleaned, while anything in view is reconstructed."""
-        if not self.reconstructed_within(VIEW_S):
+        """One trace; or the raw and the cleaned, while anything is being or was lately redrawn."""
+        if self._held_back < _REDRAWING_S * self._rate_hz and not self.reconstructed_within(VIEW_S):
             return [Trace("ecg", "ECG", self._view)]
         return [
             Trace("ecg", "ECG, raw", self._raw_view),
@@ -132,7 +137,7 @@ class HeartWatcher(Watcher):
         return Wave(view.start_s, view.rate_hz, view.values, points, replaced)
 
     def _raw_view(self, seconds: float, stage: str) -> Wave:
-        ahead = self._raw.count - self._replaced.count  # rows that the denoiser still holds
+        ahead = self._held_back
         values = self._raw.newest(round(seconds * self._rate_hz) + ahead)[:, 0]
         start_s = (self._raw.count - len(values)) / self._rate_hz
         return Wave(start_s, self._rate_hz, values[: len(values) - ahead])

@@ -18,7 +18,7 @@ _BEFORE, _AFTER = 56, 125  # of a beat's middle: from P to the end of T
 _QRS = 25  # either side of it, by which beats are matched
 _SHIFT = 12  # how far off the network's timing may be
 _FADE = 6
-_PAST = 1000  # kept to learn a beat from, once the next one has shown where it ends
+_PAST = 1250  # kept to learn a beat from, once the next one has shown where it ends
 _OWN_SHARE = 0.65  # of an interval, that belongs to the earlier beat
 AVERAGING_AHEAD = GUARD_AHEAD + (FRAME // 2 + _SHIFT + _BEFORE) // FRAME  # frames
 

@@ -15,7 +15,7 @@ from ecg.surgery.network import Design
 from ecg.surgery.reconstruction import Reconstructor
 from ecg.surgery.running import forward_fill
 
-DELAY_S = 1.9  # covers the look-ahead of network, guard, averaging and resampling
+DELAY_S = 3.0  # covers the look-ahead of network, guard, averaging and resampling
 REASON = "Electrosurgery"
 _REACH = 5  # blocks before the detector's verdict that are redrawn too, since it needs a few
 _WARM_UP_S = 10.0  # of the lead before the noise, from which its rhythm and shapes are learned

@@ -9,14 +9,15 @@ from dsp.arrays import Bools, Floats
 from ecg.surgery.frames import FRAME_S
 from ecg.surgery.running import forward_fill
 
-# A peak of the network's logit is a beat above BEAT, and nothing under DOUBT.
-BEAT, DOUBT = 1.0, -3.5
-# Drawing starts once the beats since the last silence exceed BEAT by this much in sum. A burst or
-# two that look like a QRS seldom get there.
-EVIDENCE = 4.0
-_QRS = 3  # frames either side of a peak of the logit that belong to the same complex
-GUARD_AHEAD = 2 * _QRS  # frames: to know a peak, and to show or withhold its start
+# A peak of the network's logit is a beat above SURE, and nothing under DOUBT. Above LIKELY it is a
+# beat if one above CONFIRMING follows: after an arrest, rhythm alone can make a burst look likely.
+SURE, CONFIRMING, LIKELY, DOUBT = 3.0, 2.0, 0.5, -3.5
+EVIDENCE = 4.5  # drawing starts once the peaks since the last silence exceed LIKELY by this in sum
+# Lengths in frames.
+_QRS = 3  # either side of a peak, that belong to the same complex
+_WAIT = round(1.2 / FRAME_S) - 1  # for the beat that follows
 _PATIENCE = round(2.2 / FRAME_S)  # without a beat: a little over one interval at 30 a minute
+GUARD_AHEAD = _WAIT + _QRS
 
 
 @dataclass(frozen=True)
@@ -29,26 +30,28 @@ class Guard:
     """Judges each frame, GUARD_AHEAD frames late."""
 
     def __init__(self) -> None:
-        self._logits = np.full(_PATIENCE, -np.inf)
+        self._logits = np.full(_PATIENCE + _WAIT, -np.inf)
         self._evidence = 0.0
-        self._states = np.zeros((3, 2 * _QRS), bool)
+        self._states = np.zeros((2, _PATIENCE), bool)
 
     def push(self, logits: Floats) -> Verdicts:
         """The first GUARD_AHEAD verdicts are about no frame."""
         joined = np.concatenate([self._logits, logits])
-        self._logits = joined[-_PATIENCE:]
-        recent = sliding_window_view(joined, _PATIENCE + 1)
-        around = recent[:, -2 * _QRS - 1 :]
+        self._logits = joined[len(logits) :]
+        rows = sliding_window_view(joined, _PATIENCE + 1 + _WAIT)
+        past, following = rows[:, : _PATIENCE + 1], rows[:, _PATIENCE + _QRS + 1 :]
+        around = rows[:, _PATIENCE - _QRS : _PATIENCE + _QRS + 1]
         peak = np.where(around.argmax(axis=1) == _QRS, around[:, _QRS], -np.inf)
-        alive = self._weighed(peak, recent[:, :-_QRS].max(axis=1) <= BEAT) > EVIDENCE
-        doubtful = (peak > DOUBT) & (peak <= BEAT)
-        states = np.hstack([self._states, [alive, doubtful, alive & (peak > BEAT)]])
+        beat = peak > np.where(following.max(axis=1) > CONFIRMING, LIKELY, SURE)
+        beat &= self._weighed(peak, past.max(axis=1) <= LIKELY) > EVIDENCE
+        states = np.hstack([self._states, [beat, ~beat & (peak > DOUBT)]])
         self._states = states[:, len(logits) :]
-        alive, doubtful, beats = sliding_window_view(states, 2 * _QRS + 1, axis=1)
-        return Verdicts(alive[:, -1] & ~doubtful.any(axis=1), beats[:, _QRS])
+        beats, doubts = sliding_window_view(states, _PATIENCE + 1, axis=1)
+        shown = beats.any(axis=1) & ~doubts[:, -2 * _QRS - 1 :].any(axis=1)
+        return Verdicts(shown, beats[:, -_QRS - 1])
 
     def _weighed(self, peak: Floats, silent: Bools) -> Floats:
-        sums = self._evidence + np.cumsum(np.maximum(peak - BEAT, 0))
+        sums = self._evidence + np.cumsum(np.maximum(peak - LIKELY, 0))
         evidence = sums - forward_fill(np.where(silent, sums, np.nan), 0)
         self._evidence = float(evidence[-1])
         return np.asarray(evidence)

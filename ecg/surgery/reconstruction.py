@@ -15,7 +15,7 @@ _LOW_PASS = signal.firwin(2 * INPUT_FRAME + 1, 55, fs=INPUT_HZ)  # delays by one
 
 
 class Reconstructor:
-    """Gives its samples in order, up to 1.9 s late; NaN where it is not sure of them."""
+    """Gives its samples in order, up to 3 s late; NaN where it is not sure of them."""
 
     def __init__(self, rate_hz: float, design: Design) -> None:
         self._inward, self._outward = Resampler(rate_hz, INPUT_HZ), Resampler(OUTPUT_HZ, rate_hz)

@@ -94,7 +94,8 @@ class FeedCard(Card):
         self.named = False  # whether the strips say which device they are from
         self._session, self._feed = session, feed
         self._traces: list[shown.Trace] = []
-        self._playhead = Playhead()
+        self._playhead, self._late_playhead = Playhead(), Playhead()
+        self._redrawing = False
         self._fetched_s, self._drawn_s = -FETCH_S, Clock.get_time()
 
     def update(self, stage: str) -> None:
@@ -103,12 +104,23 @@ class FeedCard(Card):
             self._fetched_s = now_s
             self._fetch(stage)
         elapsed_s, self._drawn_s = now_s - self._drawn_s, now_s
-        if ends_s := [wave.end_s for strip in self.strips for wave in strip.waves]:
-            end_s = self._playhead.advance(min(ends_s), elapsed_s)
-            pulse = self._feed.pulse
-            unfit = pulse is not None and pulse.reading.heart_rate_bpm is None
-            for strip in self.strips:
-                strip.draw(end_s, trusted=not (unfit and strip.kind == "pulse"))
+        pulse = self._feed.pulse
+        unfit = pulse is not None and pulse.reading.heart_rate_bpm is None
+        for playhead in (self._playhead, self._late_playhead):
+            strips = [strip for strip in self.strips if self._playhead_of(strip) is playhead]
+            if ends_s := [wave.end_s for strip in strips for wave in strip.waves]:
+                end_s = playhead.advance(min(ends_s), elapsed_s)
+                for strip in strips:
+                    strip.draw(end_s, trusted=not (unfit and strip.kind == "pulse"))
+
+    def _playhead_of(self, strip: Strip) -> Playhead:
+        """An ECG that is being redrawn comes seconds late, and the other waves do not wait."""
+        late = strip.kind in ("ecg", "cleaned ecg") and self._redrawing
+        return self._late_playhead if late else self._playhead
+
+    def _is_behind(self, strip: Strip) -> bool:
+        others = any(self._playhead_of(other) is self._playhead for other in self.strips)
+        return others and self._playhead.time_s - self._playhead_of(strip).time_s > BURST_S
 
     def _fetch(self, stage: str) -> None:
         if (traces := self._feed.traces()) != self._traces:
@@ -116,10 +128,11 @@ class FeedCard(Card):
             groups = groupby(traces, lambda t: t.kind if t.kind == "acceleration" else t.label)
             self.strips = [Strip(list(group)) for _, group in groups]
             self.replace(*self.strips)
+            self._redrawing = any(strip.kind == "cleaned ecg" for strip in self.strips)
         fresh = self._session.is_fresh(self._feed)
         for strip in self.strips:
             if fresh:
-                strip.fetch(stage, self._playhead.time_s)
+                strip.fetch(stage, self._playhead_of(strip).time_s)
             elif strip.waves:
                 strip.blank()
             self._label(strip, fresh)
@@ -137,5 +150,7 @@ class FeedCard(Card):
             withheld = np.isnan(strip.waves[0].values[-1:]).any()
             words = "Too noisy to reconstruct" if withheld else "Shaded: reconstructed"
             strip.badge.show(words, theme.VIOLET)
+        elif strip.kind == "ecg" and self._is_behind(strip):
+            strip.badge.show("Behind the other waves", theme.VIOLET)
         else:
             strip.badge.show("", theme.CLEAR)

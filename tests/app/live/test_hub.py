@@ -94,8 +94,9 @@ async def test_electrosurgery_brings_a_second_trace(hub):
     assert [trace.kind for trace in session.traces()] == ["ecg"]
     emulator.change(surgery="cutting")
     await until(lambda: len(session.traces()) == 2)
+    await until(lambda: session.traces()[1].view(4, "filtered").reconstructed.any())
     raw, cleaned = (trace.view(4, "filtered") for trace in session.traces())
-    assert cleaned.reconstructed.any() and raw.end_s == pytest.approx(cleaned.end_s)
+    assert raw.end_s == pytest.approx(cleaned.end_s)
 
     def redrawn_beats():
         wave = session.traces()[1].view(4, "filtered")

@@ -72,10 +72,13 @@ async def test_channels_are_stacked_and_a_reconstructed_ecg_is_shaded(ui):
     emulator, _ = await ui.connect(speed=4, channels=channels, rate_hz=250)
     await ui.until(lambda: list(strips(ui)) == ["pulse", "ecg", "belt", "acceleration"])
     await ui.until(lambda: len(strips(ui)["acceleration"].view.traces) == 3)
+    assert len({strip.view.end_s for strip in strips(ui).values()}) == 1
     emulator.change(surgery="coagulation")
     await ui.until(lambda: "cleaned ecg" in strips(ui) and strips(ui)["cleaned ecg"].view.spans)
     await ui.see("ECG, raw")
-    assert len({strip.view.end_s for strip in strips(ui).values()}) == 1
+    await ui.see("Behind the other waves")
+    ends_s = {kind: strip.view.end_s for kind, strip in strips(ui).items()}
+    assert ends_s["cleaned ecg"] == ends_s["ecg"] < ends_s["pulse"] == ends_s["belt"]
     await ui.desktop()
     waves, numbers = strips(ui)["pulse"], tile(ui, "Heart rate")
     await ui.until(lambda: waves.right < numbers.x)

@@ -102,7 +102,7 @@ def test_a_prompt_stream_gives_the_same_samples_and_the_clean_ones_sooner(rate_h
     cleaner = LiveCleaner(rate_hz, prompt=True)
     parts = [cleaner.push(chunk).values for chunk in np.split(noisy, 160)]
     late_s = np.arange(1, 161) / 10 - np.cumsum([len(part) for part in parts]) / rate_hz
-    assert max(late_s[40], late_s[-1]) < 0.6 and late_s.max() == pytest.approx(1.9)
+    assert max(late_s[40], late_s[-1]) < 0.6 and late_s.max() == pytest.approx(3)
     streamed = np.concatenate([*parts, cleaner.finish().values])
     np.testing.assert_allclose(streamed, clean(noisy, rate_hz).values, atol=1e-9)
 

@@ -1,9 +1,9 @@
 import numpy as np
 
 from ecg.surgery.frames import FRAME_S
-from ecg.surgery.guard import BEAT, DOUBT, EVIDENCE, GUARD_AHEAD, Guard
+from ecg.surgery.guard import GUARD_AHEAD, Guard
 
-SURE, LIKELY, UNSURE = BEAT + 1.1 * EVIDENCE, BEAT + 0.4 * EVIDENCE, (BEAT + DOUBT) / 2
+CLEAR, GOOD, WEAK, UNSURE = 8, 2.5, 1, -1  # logits
 
 
 def judged(peaks):
@@ -14,20 +14,26 @@ def judged(peaks):
     return verdicts.shown[GUARD_AHEAD:], np.flatnonzero(verdicts.beats[GUARD_AHEAD:]).tolist()
 
 
-def test_it_takes_several_likely_beats_to_start_the_drawing():
-    shown, beats = judged({25: LIKELY, 50: LIKELY, 75: LIKELY, 100: LIKELY, 125: LIKELY})
+def test_it_takes_several_good_beats_to_start_the_drawing():
+    shown, beats = judged({25: GOOD, 50: GOOD, 75: GOOD, 100: GOOD, 125: CLEAR})
     assert beats == [75, 100, 125]
     assert not shown[:70].any() and shown[73:130].all()
 
 
+def test_a_weak_beat_counts_only_if_the_heart_goes_on():
+    assert judged({25: CLEAR, 50: WEAK, 75: CLEAR})[1] == [25, 50, 75]
+    shown, beats = judged({25: CLEAR, 50: WEAK, 75: WEAK})
+    assert beats == [25] and not shown[[50, 75]].any()
+
+
 def test_a_doubtful_beat_is_a_gap_and_not_a_pause():
-    shown, beats = judged({25: SURE, 50: UNSURE, 75: LIKELY})
+    shown, beats = judged({25: CLEAR, 50: UNSURE, 75: CLEAR})
     assert beats == [25, 75]
     assert not shown[48:53].any() and shown[25:45].all() and shown[55:80].all()
 
 
 def test_the_drawing_outlasts_the_slowest_rhythm_and_then_stops():
     slowest = round(2 / FRAME_S)
-    shown, beats = judged({25: SURE, 25 + slowest: LIKELY, 200: LIKELY})
+    shown, beats = judged({25: CLEAR, 25 + slowest: 4, 200: 4})
     assert beats == [25, 25 + slowest]
     assert shown[25 : 25 + slowest].all() and not shown[25 + slowest + 75 :].any()
