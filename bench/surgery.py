@@ -28,6 +28,7 @@ from training.hearts import fibrillation
 
 RATE_HZ = 360  # of the MIT-BIH records
 FROM_S, CLEAN_S, NOISY_S = 300, 10, 120  # where the excerpt starts; then clean, then in noise
+LATER_S = (600, 900, 1200, 1500)  # other starts, since the minutes chosen sway the result
 MATCH_S = 0.15
 WRONG = 0.1  # of the true heart rate, as in IEC 60601-2-27
 PUBLISHED = {"coagulation": (10.1, 1.8), "cutting": (7.3, 3.5), "spray": (5.2, 5.1)}
@@ -79,10 +80,10 @@ class Excerpt:
     r_s: Floats  # the database's beats within the noisy part
 
 
-def excerpts(data: Path) -> Iterator[Excerpt]:
+def excerpts(data: Path, from_s: int = FROM_S) -> Iterator[Excerpt]:
     for _, lead, r_s, _ in labelled_records(data):
-        lead = butterworth(lead[FROM_S * RATE_HZ :][: (CLEAN_S + NOISY_S) * RATE_HZ], RATE_HZ, 0.5)
-        r_s = r_s - FROM_S
+        lead = butterworth(lead[from_s * RATE_HZ :][: (CLEAN_S + NOISY_S) * RATE_HZ], RATE_HZ, 0.5)
+        r_s = r_s - from_s
         yield Excerpt(lead, r_s[(r_s > CLEAN_S) & (r_s < CLEAN_S + NOISY_S - MATCH_S)])
 
 
@@ -147,7 +148,9 @@ def comparison(cases: list[Excerpt]) -> Iterator[list[object]]:
         ]
 
 
-def other_conditions(cases: list[Excerpt]) -> Iterator[list[object]]:
+def other_conditions(cases: list[Excerpt], later: list[Excerpt]) -> Iterator[list[object]]:
+    for kind in KINDS:
+        yield [f"{kind}, later minutes of the records", *score(later, kind, DEFAULT)]
     for rate_hz in (125, 250, 1000):
         for kind in KINDS:
             yield [f"{kind} at {rate_hz} Hz", *score(cases, kind, DEFAULT, rate_hz)]
@@ -231,7 +234,8 @@ def main() -> None:
     data = parser.parse_args().data
     cases = list(excerpts(data))
     print_table(["Noise", "Denoiser", *COLUMNS], comparison(cases))
-    print_table(["Default denoiser under", *COLUMNS], other_conditions(cases))
+    later = [case for from_s in LATER_S for case in excerpts(data, from_s)]
+    print_table(["Default denoiser under", *COLUMNS], other_conditions(cases, later))
     rates = ([kind, *heart_rates(cases, kind)] for kind in KINDS)
     print_table(["Noise", "Heart rate shown, %", "Of those, over 10 % off, %"], rates)
     header = ["Beats under", "20 min of flat line", "10 min of fibrillation", "After arrest"]

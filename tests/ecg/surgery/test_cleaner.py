@@ -121,11 +121,16 @@ def test_real_ecg_with_its_ordinary_noise_passes_unchanged(real_data):
         assert np.mean(clean(lead, 360).values != lead) < 0.002
 
 
-def test_accuracy_on_unseen_patients(real_data):
+@pytest.mark.parametrize(
+    ("kind", "least_gain_db", "least_f1_pct"),
+    [("coagulation", 18.5, 97), ("cutting", 20.5, 87), ("spray", 23.5, 85)],
+)
+def test_accuracy_on_unseen_patients(real_data, kind, least_gain_db, least_f1_pct):
     cases = list(bench.excerpts(real_data))[::3]
-    _, gain_db, _, _, f1_pct, false_pct, _ = map(
-        float, bench.score(cases, "coagulation", bench.DEFAULT)
+    _, gain_db, r_error_pct, _, f1_pct, false_pct, _ = map(
+        float, bench.score(cases, kind, bench.DEFAULT)
     )
-    assert gain_db > 14
-    assert f1_pct > 80
-    assert false_pct < 3
+    assert gain_db > least_gain_db
+    assert f1_pct > least_f1_pct
+    assert r_error_pct < 15
+    assert false_pct < 2
