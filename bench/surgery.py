@@ -184,15 +184,19 @@ def invented(cases: list[Excerpt]) -> Iterator[list[object]]:
     stops_s = range(20, 120, 20)
     for name, kind in {**KINDS, **OTHER_NOISE}.items():
         flat = SurgeryNoise(kind, RATE_HZ, 99).corrupt(np.zeros(1200 * RATE_HZ), 1)
-        after_stop = 0
+        after_s = []  # for each arrest, when beats follow it
         for seed, case in enumerate(cases):
             noise = SurgeryNoise(kind, RATE_HZ, 100 + seed)
             for stop_s in stops_s:
                 lead = case.lead[(stop_s - 10) * RATE_HZ : stop_s * RATE_HZ]
                 noisy = noise.corrupt(np.r_[lead, np.zeros(6 * RATE_HZ)], case.lead.std())
-                after_stop += int(np.sum(_beats_s(noisy) > 10 + MATCH_S))
+                times_s = _beats_s(noisy) - 10
+                after_s.append(times_s[times_s > MATCH_S])
         fibrillating = SurgeryNoise(kind, RATE_HZ, 98).corrupt(waves, 1)
-        arrests = f"{after_stop} in {len(stops_s) * len(cases)} arrests"
+        beats_s = np.concatenate(after_s)
+        arrests = f"{len(beats_s)} in {np.count_nonzero([*map(len, after_s)])} of {len(after_s)}"
+        if len(beats_s):
+            arrests += f", within {beats_s.max():.1f} s"
         yield [name, len(_beats_s(flat)), len(_beats_s(fibrillating)), arrests]
 
 
@@ -238,8 +242,8 @@ def main() -> None:
     print_table(["Default denoiser under", *COLUMNS], other_conditions(cases, later))
     rates = ([kind, *heart_rates(cases, kind)] for kind in KINDS)
     print_table(["Noise", "Heart rate shown, %", "Of those, over 10 % off, %"], rates)
-    header = ["Beats under", "20 min of flat line", "10 min of fibrillation", "After arrest"]
-    print_table(header, invented(cases))
+    header = ["Beats under", "20 min of flat line", "10 min of fibrillation", "After arrests"]
+    print_table(header, invented(cases + later))
     print_table(["Without added noise", "Hours, all leads", "Unchanged, %"], unchanged(data))
     header = ["Hz, 25 chunks a second", "conv-LSTM, ms per s", "LSTM, ms per s", "Published"]
     print_table(header, speed(cases[0]))
