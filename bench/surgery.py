@@ -194,7 +194,8 @@ def invented(cases: list[Excerpt]) -> Iterator[list[object]]:
                 after_s.append(times_s[times_s > MATCH_S])
         fibrillating = SurgeryNoise(kind, RATE_HZ, 98).corrupt(waves, 1)
         beats_s = np.concatenate(after_s)
-        arrests = f"{len(beats_s)} in {np.count_nonzero([*map(len, after_s)])} of {len(after_s)}"
+        followed = sum(len(times_s) > 0 for times_s in after_s)
+        arrests = f"{len(beats_s)} in {followed} of {len(after_s)}"
         if len(beats_s):
             arrests += f", within {beats_s.max():.1f} s"
         yield [name, len(_beats_s(flat)), len(_beats_s(fibrillating)), arrests]

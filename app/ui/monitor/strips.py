@@ -95,7 +95,6 @@ class FeedCard(Card):
         self._session, self._feed = session, feed
         self._traces: list[shown.Trace] = []
         self._playhead, self._late_playhead = Playhead(), Playhead()
-        self._redrawing = False
         self._fetched_s, self._drawn_s = -FETCH_S, Clock.get_time()
 
     def update(self, stage: str) -> None:
@@ -115,7 +114,8 @@ class FeedCard(Card):
 
     def _playhead_of(self, strip: Strip) -> Playhead:
         """An ECG that is being redrawn comes seconds late, and the other waves do not wait."""
-        late = strip.kind in ("ecg", "cleaned ecg") and self._redrawing
+        redrawing = any(other.kind == "cleaned ecg" for other in self.strips)
+        late = redrawing and strip.kind in ("ecg", "cleaned ecg")
         return self._late_playhead if late else self._playhead
 
     def _is_behind(self, strip: Strip) -> bool:
@@ -128,7 +128,6 @@ class FeedCard(Card):
             groups = groupby(traces, lambda t: t.kind if t.kind == "acceleration" else t.label)
             self.strips = [Strip(list(group)) for _, group in groups]
             self.replace(*self.strips)
-            self._redrawing = any(strip.kind == "cleaned ecg" for strip in self.strips)
         fresh = self._session.is_fresh(self._feed)
         for strip in self.strips:
             if fresh:
